@@ -1,4 +1,8 @@
 // Package run is what a running statement can reach: its transaction, catalog, parameters and connection.
+//
+// A statement is planned into a Plan, which is immutable and may be shared by
+// connections. Each execution gets a Context of its own, and gives a Result:
+// a stream of rows that the connection pulls, and may leave suspended.
 package run
 
 import (
@@ -7,9 +11,7 @@ import (
 
 	"github.com/glassdb/glassdb/sql/internal/catalog"
 	"github.com/glassdb/glassdb/sql/internal/types"
-	"github.com/glassdb/glassdb/sql/sqlerr"
 	"github.com/glassdb/glassdb/txn"
-	"github.com/glassdb/glassdb/verify"
 )
 
 // Context is one execution of one statement. Plans hold none of this, so they can be cached and run again.
@@ -17,27 +19,23 @@ type Context struct {
 	Ctx     context.Context
 	Store   txn.Store
 	Tx      txn.Tx           // for writes, and for checks that must see them; nil when the connection is in the past
-	Reader  txn.Reader       // the state that the statement reads
+	Reader  txn.Reader       // the state that the statement reads: it never shows the statement's own writes
 	Catalog *catalog.Catalog // the catalog of that state
 	Today   *catalog.Catalog // the newest catalog, whose privileges govern
 	Params  []types.Value
 	Env     *types.Env
 	Session Session
 	Started time.Time
+	Memory  *Memory // may be nil, for no limit
 }
 
-// Session is the connection that a statement runs on.
-type Session interface {
-	User() string        // current_user
-	SessionUser() string // session_user
-	SearchPath() []string
-	Setting(name string) (string, error)
-	Set(name, value string, local bool) error
-	Notice(*sqlerr.Error)
-	// LastCommit is the connection's last commit that wrote anything, or nil.
-	LastCommit() txn.Receipt
-	// At opens a past state with its catalog. Within a statement, a moment always gives the same state.
-	At(ctx context.Context, m verify.Moment) (txn.Past, *catalog.Catalog, error)
+// Interrupted returns an error once the statement is cancelled or has timed out.
+// Any loop that can run long without returning a row calls it now and then.
+func (c *Context) Interrupted() error {
+	if c.Ctx.Err() == nil {
+		return nil
+	}
+	return context.Cause(c.Ctx)
 }
 
 // Column describes a result column.
@@ -54,11 +52,19 @@ type Rows interface {
 	Close()
 }
 
-// Plan is a bound, planned statement of any kind.
+// Plan is a bound, planned statement of any kind. Connections share it, and start it concurrently, for
+// as long as the catalogs, the current user, the search path and the settings in types.Env stay the same.
 type Plan interface {
 	// Columns is nil for a statement that returns no rows.
 	Columns() []Column
 	Start(c *Context) (Result, error)
+}
+
+// Perishable is a Plan that depends on more than that, such as the catalog at a moment that a parameter names.
+type Perishable interface {
+	Plan
+	// Fresh is asked before each Start but the one that the plan was made for. If it says no, the statement is planned again.
+	Fresh(c *Context) (bool, error)
 }
 
 // Result is a started statement. Tag is asked for after the last row.
@@ -66,3 +72,26 @@ type Result interface {
 	Rows
 	Tag() string
 }
+
+// Done returns the result of a statement that has run, and has no rows.
+func Done(tag string) Result { return &listed{tag: tag} }
+
+// Listed returns a result whose rows are at hand.
+func Listed(tag string, rows [][]types.Value) Result { return &listed{tag: tag, rows: rows} }
+
+type listed struct {
+	tag  string
+	rows [][]types.Value
+}
+
+func (l *listed) Next() ([]types.Value, error) {
+	if len(l.rows) == 0 {
+		return nil, nil
+	}
+	row := l.rows[0]
+	l.rows = l.rows[1:]
+	return row, nil
+}
+
+func (l *listed) Close()      {}
+func (l *listed) Tag() string { return l.tag }
