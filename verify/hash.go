@@ -2,6 +2,7 @@ package verify
 
 import (
 	"encoding/hex"
+	"hash"
 
 	"golang.org/x/crypto/blake2b"
 )
@@ -33,6 +34,7 @@ const (
 	tagShard
 	tagBoundary
 	tagProof
+	tagRoot
 )
 
 // scratchSize keeps the usual hash input on the stack.
@@ -41,6 +43,12 @@ const scratchSize = 256
 func taggedHash(tag byte, data []byte) Hash {
 	var scratch [scratchSize]byte
 	return blake2b.Sum256(append(append(scratch[:0], tag), data...))
+}
+
+func newTaggedHasher(tag byte) hash.Hash {
+	h, _ := blake2b.New256(nil) // it fails only for a key that is too long
+	h.Write([]byte{tag})
+	return h
 }
 
 // LeafHash returns the hash of a tree entry that maps key to item.

@@ -3,6 +3,7 @@ package verify
 import (
 	"bytes"
 	"encoding/binary"
+	"sort"
 )
 
 // Space is the first byte of a ledger key. It says which tree holds the key.
@@ -69,4 +70,14 @@ func (s Span) Overlaps(other Span) bool {
 // Touches reports whether a shard, of shards in all, can hold a row or index key of s.
 func (s Span) Touches(shard, shards int) bool {
 	return !s.IsKey() || ShardOf(s.Start, shards) == shard
+}
+
+// SplitSpans cuts ascending, disjoint spans at a key. It leaves spans unchanged.
+func SplitSpans(spans []Span, at []byte) (below, rest []Span) {
+	i := sort.Search(len(spans), func(i int) bool { return bytes.Compare(spans[i].End, at) > 0 })
+	if i == len(spans) || bytes.Compare(spans[i].Start, at) >= 0 {
+		return spans[:i:i], spans[i:]
+	}
+	below = append(spans[:i:i], Span{Start: spans[i].Start, End: at})
+	return below, append([]Span{{Start: at, End: spans[i].End}}, spans[i+1:]...)
 }

@@ -1,0 +1,126 @@
+package verify
+
+import (
+	"github.com/glassdb/glassdb/verify/codec"
+)
+
+// A chain is a run of one key's versions, newest first. Each is behind one of
+// these, and so is the chain's end.
+const (
+	linkFirst  byte = iota // the end: the version before was the key's first
+	linkCut                // the end: the hash of the next older version follows
+	linkHidden             // a version, with the hash of its value
+	linkShown              // a version, with its salt and value, or a deletion
+)
+
+// link is a version in a chain.
+type link struct {
+	Version
+	valueHash Hash
+	shown     bool
+}
+
+// chain has at least one link.
+type chain []link
+
+// AppendLink appends the next older version of a chain. It is for provers.
+func AppendLink(dst []byte, v *Version, showValue bool) []byte {
+	switch {
+	case v.Op == Delete:
+		return v.appendStamp(append(dst, linkShown))
+	case showValue:
+		return codec.AppendBytes(append(v.appendStamp(append(dst, linkShown)), v.Salt[:]...), v.Value)
+	default:
+		value := v.Change().Value
+		return append(v.appendStamp(append(dst, linkHidden)), value[:]...)
+	}
+}
+
+// AppendChainEnd ends a chain, given the Previous of its oldest version. It is for provers.
+func AppendChainEnd(dst []byte, previous Hash) []byte {
+	if previous.IsZero() {
+		return append(dst, linkFirst)
+	}
+	return append(append(dst, linkCut), previous[:]...)
+}
+
+// chainReader decodes chains.
+type chainReader struct {
+	r     *codec.Reader
+	role  string // the last one read: most versions repeat it
+	links []link // allocated in runs
+}
+
+// read returns key's chain and the hash of its newest version.
+func (c *chainReader) read(key []byte) (*chain, Hash) {
+	if len(c.links) == cap(c.links) {
+		c.links = make([]link, 0, min(2*cap(c.links)+2, 128))
+	}
+	start := len(c.links)
+	kind := c.r.Byte()
+	for ; kind == linkHidden || kind == linkShown; kind = c.r.Byte() {
+		c.links = append(c.links, c.link(key, kind == linkShown))
+	}
+	links := chain(c.links[start:len(c.links):len(c.links)])
+	var hash Hash
+	if kind == linkCut {
+		c.r.Fill(hash[:])
+	}
+	if len(links) == 0 || kind > linkCut || hash.IsZero() != (kind == linkFirst) {
+		c.r.Failf("a chain of versions is malformed")
+	}
+	for i := len(links) - 1; i >= 0; i-- {
+		if i > 0 && !links[i].precedes(&links[i-1].Version) {
+			c.r.Failf("a key's versions are out of order")
+		}
+		links[i].Previous = hash
+		hash = links[i].HashWith(links[i].valueHash)
+	}
+	return &links, hash
+}
+
+func (c *chainReader) link(key []byte, shown bool) link {
+	r := c.r
+	l := link{Version: Version{Key: key, Op: Op(r.Byte()), Block: r.Uint(), Time: Time(r.Int64())}, shown: shown}
+	r.Fill(l.Tx[:])
+	if role := r.Bytes(); string(role) != c.role {
+		c.role = string(role)
+	}
+	l.Role = c.role
+	switch {
+	case l.Op < Insert || l.Op > Delete || (l.Op == Delete && !shown):
+		r.Failf("a version is malformed")
+	case !shown:
+		r.Fill(l.valueHash[:])
+	case l.Op != Delete:
+		r.Fill(l.Salt[:])
+		l.Value = r.Bytes()
+		l.valueHash = ValueHash(l.Salt, l.Value)
+	}
+	return l
+}
+
+func (v *Version) precedes(next *Version) bool { return v.Time < next.Time && v.Block <= next.Block }
+
+// whole reports whether c reaches back to its key's first version.
+func (c chain) whole() bool { return c[len(c)-1].Previous.IsZero() }
+
+// at returns the version that was current at a time, or nil if the key had none yet.
+func (c chain) at(t Time) (*link, error) {
+	for i := range c {
+		if l := &c[i]; l.Time <= t {
+			return l, l.mustBeShown()
+		}
+	}
+	if !c.whole() {
+		return nil, failf("the versions of key %x stop before the one asked for", c[0].Key)
+	}
+	return nil, nil
+}
+
+func (l *link) mustBeShown() error {
+	if !l.shown {
+		return failf("the value of key %x is left out", l.Key)
+	}
+	return nil
+}

@@ -1,0 +1,219 @@
+package verify
+
+import (
+	"bytes"
+	"math/bits"
+
+	"github.com/glassdb/glassdb/verify/codec"
+)
+
+// Entry is a key of a tree, with the hash of what it maps to.
+type Entry struct {
+	Key  []byte
+	Item Hash
+}
+
+// LeftCount returns how many of n entries, n > 1, lie left of their top fork: the greatest power of two below n.
+func LeftCount(n int) int { return 1 << (bits.Len(uint(n-1)) - 1) }
+
+// SplitKey returns the split of a fork: the shortest prefix of the right side's
+// first key that is greater than the left side's last.
+func SplitKey(leftLast, rightFirst []byte) []byte {
+	return rightFirst[:codec.SharedPrefix(leftLast, rightFirst)+1]
+}
+
+// TreeRoot returns the root of the left-complete binary tree over entries, which ascend by key.
+func TreeRoot(entries []Entry) Hash {
+	switch len(entries) {
+	case 0:
+		return Hash{}
+	case 1:
+		return LeafHash(entries[0].Key, entries[0].Item)
+	}
+	m := LeftCount(len(entries))
+	return InnerHash(TreeRoot(entries[:m]), TreeRoot(entries[m:]), SplitKey(entries[m-1].Key, entries[m].Key))
+}
+
+// A pruned tree is written in pre-order, each node behind one of these.
+const (
+	nodeEmpty  byte = iota // the whole tree has no entry
+	nodePruned             // a subtree's hash
+	nodeFork               // a split key, then the left side, then the right
+	nodeClosed             // an entry's key, and the hash of its item
+	nodeOpen               // an entry's key, and its item
+)
+
+const (
+	// maxDepth is above the depth of any tree that fits a disk: a level of nodes adds at most 6, and divides by at least 4.
+	maxDepth = 192
+	// MaxKeySize is the longest key, in bytes, that a ledger can hold.
+	MaxKeySize = 16 << 10
+)
+
+// tree is a node of a pruned tree whose items are of type T. A nil tree is empty.
+type tree[T any] struct {
+	kind        byte
+	hash        Hash
+	key         []byte // the split of a fork, or the key of an entry
+	left, right *tree[T]
+	item        *T
+}
+
+// treeReader decodes one pruned tree, hashing as it goes.
+type treeReader[T any] struct {
+	r        *codec.Reader
+	readItem func(key []byte) (*T, Hash)
+	previous []byte
+	nodes    []tree[T] // allocated in runs
+	keys     []byte
+}
+
+func readTree[T any](r *codec.Reader, readItem func(key []byte) (*T, Hash)) *tree[T] {
+	t := treeReader[T]{r: r, readItem: readItem}
+	return t.node(nil, nil, 0)
+}
+
+// node reads a subtree that the forks above confine to keys from low up to high (nil: no bound).
+func (t *treeReader[T]) node(low, high []byte, depth int) *tree[T] {
+	kind := t.r.Byte()
+	if t.r.Err() != nil || (kind == nodeEmpty && depth == 0) {
+		return nil
+	}
+	if len(t.nodes) == cap(t.nodes) {
+		t.nodes = make([]tree[T], 0, min(2*cap(t.nodes)+4, 256))
+	}
+	t.nodes = append(t.nodes, tree[T]{kind: kind})
+	n := &t.nodes[len(t.nodes)-1]
+	switch {
+	case depth > maxDepth:
+		t.r.Failf("a tree is too deep")
+	case kind == nodePruned:
+		if t.r.Fill(n.hash[:]); n.hash.IsZero() {
+			t.r.Failf("a pruned subtree is empty")
+		}
+	case kind == nodeFork:
+		n.key = t.key(low, high)
+		n.left = t.node(low, n.key, depth+1)
+		n.right = t.node(n.key, high, depth+1)
+		n.hash = InnerHash(n.left.root(), n.right.root(), n.key)
+	case kind == nodeClosed || kind == nodeOpen:
+		var item Hash
+		if n.key = t.key(low, high); kind == nodeOpen {
+			n.item, item = t.readItem(n.key)
+		} else {
+			t.r.Fill(item[:])
+		}
+		n.hash = LeafHash(n.key, item)
+	default:
+		t.r.Failf("a tree holds a node of kind %d", kind)
+	}
+	return n
+}
+
+func (t *treeReader[T]) key(low, high []byte) []byte {
+	if cap(t.keys)-len(t.keys) < len(t.previous)+16 {
+		t.keys = make([]byte, 0, min(2*cap(t.keys)+128, 4096))
+	}
+	start := len(t.keys)
+	t.keys = t.r.After(t.keys, t.previous)
+	key := t.keys[start:len(t.keys):len(t.keys)]
+	if len(key) == 0 || len(key) > MaxKeySize || bytes.Compare(key, low) < 0 || (high != nil && bytes.Compare(key, high) >= 0) {
+		t.r.Failf("a tree's keys are out of order")
+	}
+	t.previous = key
+	return key
+}
+
+func (n *tree[T]) root() Hash {
+	if n == nil {
+		return Hash{}
+	}
+	return n.hash
+}
+
+// collect appends the entries in span, in order. It reports false if any part of span is pruned or closed.
+func (n *tree[T]) collect(entries []*tree[T], span Span) (_ []*tree[T], complete bool) {
+	switch {
+	case n == nil:
+		return entries, true
+	case n.kind == nodePruned:
+		return entries, false
+	case n.kind == nodeFork:
+		complete = true
+		if bytes.Compare(span.Start, n.key) < 0 {
+			entries, complete = n.left.collect(entries, span)
+		}
+		if complete && bytes.Compare(n.key, span.End) < 0 {
+			entries, complete = n.right.collect(entries, span)
+		}
+		return entries, complete
+	case span.Contains(n.key):
+		return append(entries, n), n.kind == nodeOpen
+	default:
+		return entries, true
+	}
+}
+
+// find returns key's item, or nil unless its entry is open.
+func (n *tree[T]) find(key []byte) *T {
+	for n != nil && n.kind == nodeFork {
+		if bytes.Compare(key, n.key) < 0 {
+			n = n.left
+		} else {
+			n = n.right
+		}
+	}
+	if n == nil || !bytes.Equal(n.key, key) {
+		return nil
+	}
+	return n.item
+}
+
+// rootThrough returns the root that the tree had when key was its last.
+func (n *tree[T]) rootThrough(key []byte) (_ Hash, found bool) {
+	switch {
+	case n == nil || n.kind == nodePruned:
+		return Hash{}, false
+	case n.kind != nodeFork:
+		return n.hash, bytes.Equal(n.key, key)
+	case bytes.Compare(key, n.key) < 0:
+		return n.left.rootThrough(key)
+	}
+	right, found := n.right.rootThrough(key)
+	return InnerHash(n.left.root(), right, n.key), found
+}
+
+// TreeWriter appends a pruned tree to a proof, node by node in pre-order. It is for provers.
+type TreeWriter struct {
+	out      *[]byte
+	previous []byte
+}
+
+// NewTreeWriter starts a tree at the end of *out.
+func NewTreeWriter(out *[]byte) *TreeWriter { return &TreeWriter{out: out} }
+
+// Pruned writes a subtree as its hash. The zero hash writes an empty tree.
+func (w *TreeWriter) Pruned(subtree Hash) {
+	if subtree.IsZero() {
+		*w.out = append(*w.out, nodeEmpty)
+		return
+	}
+	*w.out = append(append(*w.out, nodePruned), subtree[:]...)
+}
+
+// Fork writes a fork. Its left side and its right must follow.
+func (w *TreeWriter) Fork(split []byte) { w.keyed(nodeFork, split) }
+
+// Closed writes an entry that shows only its key.
+func (w *TreeWriter) Closed(key []byte, item Hash) {
+	w.keyed(nodeClosed, key)
+	*w.out = append(*w.out, item[:]...)
+}
+
+// Open writes an entry's key. The caller appends its item.
+func (w *TreeWriter) Open(key []byte) { w.keyed(nodeOpen, key) }
+
+func (w *TreeWriter) keyed(kind byte, key []byte) {
+	*w.out = codec.AppendAfter(append(*w.out, kind), w.previous, key)
+	w.previous = append(w.previous[:0], key...)
+}
