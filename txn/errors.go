@@ -3,6 +3,9 @@ package txn
 import (
 	"errors"
 	"fmt"
+	"time"
+
+	"github.com/glassdb/glassdb/verify"
 )
 
 // The errors of a Store are sorted by what the caller does next.
@@ -24,6 +27,15 @@ var (
 // ConflictError means that a transaction was aborted because another changed what it read. Retry.
 type ConflictError struct {
 	Key []byte
+	// Attempt is what Options.After needs to give the retry its turn. A Store that has no turns leaves it nil.
+	Attempt *Attempt
+}
+
+// Attempt describes a transaction that lost a conflict.
+type Attempt struct {
+	Since         verify.Time   // when the work was first tried; older work goes first
+	Took          time.Duration // how long this attempt ran
+	Reads, Writes []verify.Span // ascending and disjoint; they may cover more than it touched
 }
 
 func (e *ConflictError) Error() string {

@@ -1,8 +1,17 @@
+// Package txn is the contract between the SQL engine and whatever keeps its data: ordered keys, serializable
+// transactions, a past, and the evidence for it. Its sub-packages fulfil the contract:
+//
+//   - buffer holds a transaction's writes and notes its reads.
+//   - shard is one shard's state machine over an ordered log.
+//   - coordinator makes a Store of a set of shards, wherever they run.
+//   - local runs all shards in one process, on one folder.
+//   - remote is a Store on a server that is not trusted.
 package txn
 
 import (
 	"context"
 	"iter"
+	"time"
 
 	"github.com/glassdb/glassdb/ledger"
 	"github.com/glassdb/glassdb/verify"
@@ -78,6 +87,9 @@ type Author struct {
 	// Signature is set for a transaction that a client signed.
 	Signature *Signature
 }
+
+// MaxSignedLifetime is how far ahead a signed transaction may expire. Its id is remembered for that long.
+const MaxSignedLifetime = 5 * time.Minute
 
 // Signature binds a commit to a signed transaction whose signature the caller has checked. The commit takes its id,
 // validates its reads, and is refused if its id was used before, it has expired, or the rows and catalog entries written
