@@ -55,6 +55,7 @@ const (
 	NumericValueOutOfRange                          Code = "22003"
 	SequenceGeneratorLimitExceeded                  Code = "2200H"
 	StringDataLengthMismatch                        Code = "22026"
+	StringDataRightTruncation                       Code = "22001"
 	SubstringError                                  Code = "22011"
 	TrimError                                       Code = "22027"
 	UnterminatedCString                             Code = "22024"
