@@ -33,6 +33,9 @@ type Options struct {
 	// After is the conflict that ended this work's last attempt. The new attempt
 	// then waits its turn at what that one touched, so that retries cannot starve.
 	After *ConflictError
+	// Snapshot, if not 0, is the Snapshot of an earlier transaction, which this one then reads too.
+	// A time past the last commit is ErrFutureTime.
+	Snapshot verify.Time
 }
 
 // Reader reads one consistent state. Callers must not change the bytes that it returns.
@@ -117,7 +120,8 @@ type Past interface {
 
 // Chain is the ledger's blocks and the evidence for them.
 type Chain interface {
-	// Digest seals every commit acknowledged so far, and returns the newest digest.
+	// Digest seals every commit acknowledged so far, and returns the newest digest. It covers every commit that
+	// has, or will ever have, a time up to the Snapshot of a transaction begun before the call.
 	Digest(ctx context.Context) (verify.Digest, error)
 	DigestAt(ctx context.Context, block uint64) (verify.Digest, error)
 	// BlockAt returns the last block that was complete at a time.

@@ -194,7 +194,10 @@ func (q *TurnRequest) code(c *coder) {
 func (q *SealRequest) code(c *coder) {
 	number(c, &q.Time)
 	number(c, &q.Block)
+	c.flag(&q.PastLastCommit)
 }
+
+func (r *SealReply) code(c *coder) { number(c, &r.Block) }
 
 func (q *SideRequest) code(c *coder) {
 	number(c, &q.Op)

@@ -40,7 +40,7 @@ type Service interface {
 	// Turn waits until nothing older is in the way of some work, and then keeps younger work out of its way.
 	Turn(ctx context.Context, q TurnRequest) error
 	// Seal fixes the state at a time and seals the blocks up to a number.
-	Seal(ctx context.Context, q SealRequest) error
+	Seal(ctx context.Context, q SealRequest) (SealReply, error)
 	// Side reads or changes the counters and secrets, which shard 0 keeps.
 	Side(ctx context.Context, q SideRequest) (SideReply, error)
 }
@@ -202,7 +202,12 @@ type TurnRequest struct {
 type SealRequest struct {
 	Time  verify.Time
 	Block uint64
+	// PastLastCommit says that Time may be later than every commit, so that only the log can keep new ones above it.
+	PastLastCommit bool
 }
+
+// SealReply names a block that no commit of the shard up to the request's Time lies beyond.
+type SealReply struct{ Block uint64 }
 
 // SideOp is one of the methods of txn.Side.
 type SideOp byte
