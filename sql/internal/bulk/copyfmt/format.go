@@ -11,6 +11,8 @@
 // and store the header as a row.
 package copyfmt
 
+import "github.com/glassdb/glassdb/sql/internal/charset"
+
 // Kind is one of COPY's formats.
 type Kind byte
 
@@ -46,15 +48,7 @@ type Format struct {
 	Header                   Header
 	Delimiter, Quote, Escape byte
 	Null                     string
-	Encoding                 Encoding
-}
-
-// Encoding converts between UTF-8 and a character set that writes ASCII, and nothing else, with ASCII's bytes.
-type Encoding interface {
-	// Decode appends src as UTF-8. On an error it has appended what came before the bad byte.
-	Decode(dst, src []byte) ([]byte, error)
-	// Encode appends the UTF-8 text src in the character set.
-	Encode(dst, src []byte) ([]byte, error)
+	Charset                  *charset.Charset
 }
 
 // Field is one value of a row.

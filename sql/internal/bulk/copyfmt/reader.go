@@ -7,6 +7,7 @@ import (
 	"io"
 	"unicode/utf8"
 
+	"github.com/glassdb/glassdb/sql/internal/charset"
 	"github.com/glassdb/glassdb/sql/sqlerr"
 )
 
@@ -14,7 +15,7 @@ import (
 type Reader struct {
 	lineScanner
 	splitter splitter
-	encoding Encoding // nil for UTF-8
+	charset  *charset.Charset
 	decoded  []byte
 	started  bool
 	line     string // the current one, as UTF-8
@@ -24,7 +25,7 @@ type Reader struct {
 
 // NewReader returns a Reader that refuses rows of more than limit bytes.
 func NewReader(source io.Reader, f *Format, limit int) *Reader {
-	r := &Reader{splitter: splitter{format: f}, encoding: f.Encoding}
+	r := &Reader{splitter: splitter{format: f}, charset: f.Charset}
 	r.source, r.format, r.limit = source, f, limit
 	r.markSpecialBytes()
 	return r
@@ -75,7 +76,7 @@ func (r *Reader) Missing(column int) error {
 func (r *Reader) readStart() error {
 	if r.startsWith(utf8Mark) {
 		r.skip(len(utf8Mark))
-		r.encoding = nil
+		r.charset = charset.UTF8
 	}
 	if err := r.refuseOtherFiles(); err != nil {
 		r.number, r.column = 1, min(0, len(r.format.Columns)-1)
@@ -139,8 +140,8 @@ func (r *Reader) readFields() ([]Field, error) {
 
 // decode returns a line as UTF-8; on an error, the part before the bad byte.
 func (r *Reader) decode(raw []byte) (text []byte, err error) {
-	if r.encoding != nil {
-		if r.decoded, err = r.encoding.Decode(r.decoded[:0], raw); err != nil {
+	if r.charset.Converts() {
+		if r.decoded, err = r.charset.Decode(r.decoded[:0], raw); err != nil {
 			return r.decoded, err
 		}
 		raw = r.decoded

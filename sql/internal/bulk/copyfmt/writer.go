@@ -120,8 +120,8 @@ func (w *Writer) EndRow() (err error) {
 	}
 	row := w.row
 	w.row, w.fields = w.row[:0], 0
-	if w.format.Kind != Binary && w.format.Encoding != nil {
-		if w.encoded, err = w.format.Encoding.Encode(w.encoded[:0], row); err != nil {
+	if w.format.Kind != Binary && w.format.Charset.Converts() {
+		if w.encoded, err = w.format.Charset.Encode(w.encoded[:0], row); err != nil {
 			return err
 		}
 		row = w.encoded
