@@ -1,6 +1,13 @@
 package ledger
 
-import "errors"
+import (
+	"errors"
+	"fmt"
+
+	"github.com/cockroachdb/pebble/v2"
+
+	"github.com/glassdb/glassdb/kvmap"
+)
 
 var (
 	// ErrNoBlock reports a block that does not exist yet.
@@ -11,4 +18,14 @@ var (
 	ErrBadQuestion = errors.New("the question cannot be proven")
 	// ErrCorrupt reports stored bytes that are missing or make no sense.
 	ErrCorrupt = errors.New("the store is damaged")
+	// ErrBadBlock reports a block that breaks the format's rules, and so cannot be appended.
+	ErrBadBlock = errors.New("the block is not valid")
 )
+
+// damaged marks an error of the trees or of Pebble as ErrCorrupt, if that is what it means.
+func damaged(err error) error {
+	if !errors.Is(err, ErrCorrupt) && (errors.Is(err, kvmap.ErrDamaged) || pebble.IsCorruptionError(err)) {
+		return fmt.Errorf("%w: %w", ErrCorrupt, err)
+	}
+	return err
+}

@@ -13,6 +13,10 @@ import (
 type Page struct {
 	Versions []Version   // Rows, History, Promises
 	Reads    [][]Version // Batch: one list for each of the question's Reads
+	// Superseded, for Batch, is for each read the first block with a version in its span later than its time, or 0.
+	Superseded []uint64
+	// Headers are the proven headers of the answer's block, on the shards that the page opens.
+	Headers []Header
 	// Tables, for Promises, describes the table of each of Versions. An entry is nil where the proof does not say.
 	Tables []*Table
 }
@@ -135,6 +139,11 @@ func (c *Checker) check(p Proof) (Page, error) {
 	}
 	if done == more {
 		return Page{}, failf("the proof does not end where its answer does")
+	}
+	for shard := range c.trusted.Ledger.Shards {
+		if b := ledger.block(shard, c.frame.Answer.Block); b != nil {
+			page.Headers = append(page.Headers, b.Header)
+		}
 	}
 	c.more, c.settled = more, min(c.settled, ledger.settled)
 	return page, c.checkMoment()
@@ -272,13 +281,33 @@ func (wholeQuestion) answer(c *Checker, ledger *prunedLedger) (Page, bool, error
 	if c.question.Kind == AppendOnly {
 		return Page{}, true, nil
 	}
-	page := Page{Reads: make([][]Version, len(c.question.Reads))}
-	for i, read := range c.question.Reads {
-		var err error
-		page.Reads[i], err = ledger.versions(nil, c.frame.Answer.Block, min(read.At, c.question.Moment.Until()), read.Span)
+	reads := c.question.Reads
+	page := Page{Reads: make([][]Version, len(reads)), Superseded: make([]uint64, len(reads))}
+	for i, read := range reads {
+		entries, err := ledger.chains(c.frame.Answer.Block, read.Span)
 		if err != nil {
 			return Page{}, false, err
 		}
+		at := min(read.At, c.question.Moment.Until())
+		if page.Reads[i], err = appendVersionsAt(nil, entries, at); err != nil {
+			return Page{}, false, err
+		}
+		page.Superseded[i] = firstBlockAfter(entries, at)
 	}
 	return page, true, nil
+}
+
+func firstBlockAfter(entries []*tree[chain], t Time) (first uint64) {
+	for _, e := range entries {
+		for i := range *e.item {
+			l := &(*e.item)[i]
+			if l.Time <= t {
+				break
+			}
+			if first == 0 || l.Block < first {
+				first = l.Block
+			}
+		}
+	}
+	return first
 }

@@ -168,6 +168,10 @@ func (p *prunedLedger) versions(dst []Version, number uint64, t Time, span Span)
 	if err != nil {
 		return nil, err
 	}
+	return appendVersionsAt(dst, entries, t)
+}
+
+func appendVersionsAt(dst []Version, entries []*tree[chain], t Time) ([]Version, error) {
 	dst = slices.Grow(dst, len(entries))
 	for _, e := range entries {
 		l, err := e.item.at(t)

@@ -1,8 +1,10 @@
 package verify
 
 import (
+	"bytes"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"golang.org/x/crypto/blake2b"
@@ -140,6 +142,17 @@ func (t *Tx) Hash(changes []Change) Hash {
 	}
 	b = codec.AppendBytes(append(b, t.Signer[:]...), t.Signed)
 	return blake2b.Sum256(appendChanges(b, changes))
+}
+
+// TxsRoot returns Header.Txs, given each transaction's id and hash. It sorts records, and fails if an id repeats.
+func TxsRoot(records []Entry) (Hash, error) {
+	slices.SortFunc(records, func(a, b Entry) int { return bytes.Compare(a.Key, b.Key) })
+	for i := 1; i < len(records); i++ {
+		if bytes.Equal(records[i-1].Key, records[i].Key) {
+			return Hash{}, failf("transaction %s is in a block twice", TxID(records[i].Key))
+		}
+	}
+	return TreeRoot(records), nil
 }
 
 // Header is one shard's block.
