@@ -3,6 +3,7 @@ package types
 import (
 	"cmp"
 	"encoding/binary"
+	"unsafe"
 
 	"github.com/glassdb/glassdb/sql/sqlerr"
 )
@@ -92,6 +93,17 @@ func Decoder(t OID) func(cell []byte) (Value, error) {
 		return info.decode
 	}
 	return func([]byte) (Value, error) { return Null, unknownType(t) }
+}
+
+// ViewDecoder is Decoder without the copy: a string that it returns shares the cell's memory, so
+// it is good only while the cell is unchanged. Clone makes such a value safe to keep.
+func ViewDecoder(t OID) func(cell []byte) (Value, error) {
+	if CategoryOf(t) != CategoryString && t != Bytea && t != JSON {
+		return Decoder(t)
+	}
+	return func(cell []byte) (Value, error) {
+		return NewText(unsafe.String(unsafe.SliceData(cell), len(cell))), nil
+	}
 }
 
 // Comparer returns the order of a type's non-NULL values, or nil if it has no order and no equality (json).

@@ -13,6 +13,7 @@ import (
 	"math"
 	"math/big"
 	"slices"
+	"strings"
 	"time"
 	"unsafe"
 
@@ -176,6 +177,24 @@ func (v Value) parts() []Value {
 		return v.Record().Values
 	}
 	return v.Array()
+}
+
+// Clone returns a copy of v that shares no string with it.
+func (v Value) Clone() Value {
+	switch v.kind {
+	case kindText:
+		return NewText(strings.Clone(v.Text()))
+	case kindArray, kindRecord:
+		parts := make([]Value, len(v.parts()))
+		for i, part := range v.parts() {
+			parts[i] = part.Clone()
+		}
+		if v.kind == kindRecord {
+			return NewRecord(v.Record().Fields, parts)
+		}
+		return NewArrayFrom(v.Lower(), parts)
+	}
+	return v
 }
 
 // Identical reports whether two values of one type are indistinguishable: 1.0 is equal to 1.00, but not identical.
