@@ -27,6 +27,8 @@ type Session interface {
 	LastCommit() txn.Receipt
 	// At opens a past state with its catalog. Within a statement, a moment always gives the same state.
 	At(ctx context.Context, m verify.Moment) (txn.Past, *catalog.Catalog, error)
+	// Digest returns the newest digest. Within a statement it is always the same, and is the one that At gives for Newest.
+	Digest(ctx context.Context) (verify.Digest, error)
 	// Moment is where glassdb.as_of_block or glassdb.as_of_time has put the whole connection, if anywhere.
 	Moment() (m verify.Moment, inPast bool)
 	// Locals holds what other packages keep for the life of the connection. See Local.
