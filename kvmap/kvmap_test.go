@@ -1,0 +1,198 @@
+package kvmap
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/glassdb/glassdb/verify"
+)
+
+// memoryPages keeps a forest's pages in memory, from page 1.
+type memoryPages [][]byte
+
+func (m *memoryPages) ReadPage(number uint64, use func([]byte)) error {
+	if number == 0 || number > uint64(len(*m)) {
+		return fmt.Errorf("%w: there is no page %d", ErrDamaged, number)
+	}
+	use((*m)[number-1])
+	return nil
+}
+
+type testTree struct {
+	pages  *memoryPages
+	forest *Forest
+	root   Root
+}
+
+func newTestTree(cacheSize int64) *testTree {
+	pages := &memoryPages{}
+	return &testTree{pages: pages, forest: NewForest(pages, NewCache(cacheSize))}
+}
+
+func (tree *testTree) put(t testing.TB, edits map[string]Item) {
+	t.Helper()
+	var keys [][]byte
+	for _, key := range slices.Sorted(maps.Keys(edits)) {
+		keys = append(keys, []byte(key))
+	}
+	w := tree.forest.NewWriter(uint64(len(*tree.pages))+1, func(_ uint64, page []byte) error {
+		*tree.pages = append(*tree.pages, slices.Clone(page))
+		return nil
+	})
+	root, err := w.Update(tree.root, keys, func(i int, _ Item) Item { return edits[string(keys[i])] })
+	if _, closeErr := w.Close(); err != nil || closeErr != nil {
+		t.Fatal(err, closeErr)
+	}
+	tree.root = root
+}
+
+// obviousRoot builds the tree level by level, straight from the rules of docs/format.md.
+func obviousRoot(items map[string]Item) verify.Hash {
+	type subtree struct {
+		first, last []byte
+		hash        verify.Hash
+	}
+	var join func([]subtree) subtree
+	join = func(run []subtree) subtree {
+		if len(run) == 1 {
+			return run[0]
+		}
+		m := verify.LeftCount(len(run))
+		left, right := join(run[:m]), join(run[m:])
+		return subtree{left.first, right.last, verify.InnerHash(left.hash, right.hash, verify.SplitKey(left.last, right.first))}
+	}
+	var level []subtree
+	for _, key := range slices.Sorted(maps.Keys(items)) {
+		level = append(level, subtree{[]byte(key), []byte(key), verify.LeafHash([]byte(key), items[key].Hash)})
+	}
+	for height := 0; len(level) > 1; height++ {
+		var above []subtree
+		start := 0
+		for i, s := range level {
+			if n := i + 1 - start; n == 64 || (n >= 4 && isBoundary(height, s.last)) || i == len(level)-1 {
+				above, start = append(above, join(level[start:i+1])), i+1
+			}
+		}
+		level = above
+	}
+	if len(level) == 0 {
+		return verify.Hash{}
+	}
+	return level[0].hash
+}
+
+func randomKey(r *rand.Rand, universe int) string {
+	n := r.IntN(universe)
+	return fmt.Sprintf("%s%d", []string{"", "\x00", "a long shared prefix/", "\xff"}[n%4], n)
+}
+
+func randomItem(r *rand.Rand) Item {
+	item := Item{Marked: r.IntN(5) == 0}
+	binary.BigEndian.PutUint64(item.Hash[:], r.Uint64()|1)
+	return item
+}
+
+func randomEdits(r *rand.Rand, most, universe int) map[string]Item {
+	edits := map[string]Item{}
+	for range 1 + r.IntN(most) {
+		edits[randomKey(r, universe)] = randomItem(r)
+	}
+	return edits
+}
+
+func TestAnyOrderAndBatchingGivesTheRootOfAFreshBuild(t *testing.T) {
+	for seed := range uint64(40) {
+		r := rand.New(rand.NewPCG(seed, 1))
+		universe, batch := []int{5, 70, 900, 6000}[seed%4], []int{1, 3, 40, 700, 2000}[seed%5]
+		// With no cache at all, every node is rebuilt from its stored changes.
+		tree, want := newTestTree([]int64{0, 1 << 20}[seed/4%2]), map[string]Item{}
+		for range min(60, 8000/batch) {
+			edits := randomEdits(r, batch, universe)
+			tree.put(t, edits)
+			maps.Copy(want, edits)
+		}
+		fresh := newTestTree(1 << 20)
+		fresh.put(t, want)
+		if obvious := obviousRoot(want); tree.root.Hash != obvious || fresh.root.Hash != obvious {
+			t.Fatalf("seed %d: edited %s, fresh %s, by the rules %s", seed, tree.root.Hash, fresh.root.Hash, obvious)
+		}
+	}
+}
+
+func TestEveryOldRootAgreesWithASortedMap(t *testing.T) {
+	for seed := range uint64(8) {
+		r := rand.New(rand.NewPCG(seed, 2))
+		tree, state := newTestTree(16<<10), map[string]Item{}
+		past := map[Root]map[string]Item{}
+		for range 40 {
+			edits := randomEdits(r, 60, 1500)
+			tree.put(t, edits)
+			maps.Copy(state, edits)
+			past[tree.root] = maps.Clone(state)
+		}
+		for root, want := range past {
+			ends := []string{randomKey(r, 1500), randomKey(r, 1500)}
+			span := verify.Span{Start: []byte(slices.Min(ends)), End: []byte(slices.Max(ends))}
+			var got []string
+			err := tree.forest.Scan(root, span, func(key []byte, item Item) error {
+				if got = append(got, string(key)); item != want[string(key)] {
+					return fmt.Errorf("key %q has the wrong item", key)
+				}
+				return nil
+			})
+			keys := slices.DeleteFunc(slices.Sorted(maps.Keys(want)), func(k string) bool { return !span.Contains([]byte(k)) })
+			if err != nil || !slices.Equal(got, keys) {
+				t.Fatalf("seed %d: scanned %q, %v; want %q", seed, got, err, keys)
+			}
+			item, found, err := tree.forest.Get(root, []byte(ends[0]))
+			if wanted, exists := want[ends[0]]; err != nil || found != exists || item != wanted {
+				t.Fatalf("seed %d: Get(%q) = %v, %v, %v", seed, ends[0], item, found, err)
+			}
+		}
+	}
+}
+
+func TestUpdateRefusesKeysOutOfOrder(t *testing.T) {
+	for _, keys := range [][][]byte{{[]byte("b"), []byte("a")}, {[]byte("a"), []byte("a")}, {{}}} {
+		w := newTestTree(0).forest.NewWriter(1, func(uint64, []byte) error { return nil })
+		if _, err := w.Update(Root{}, keys, func(int, Item) Item { return Item{} }); err == nil {
+			t.Errorf("keys %q were accepted", keys)
+		}
+	}
+}
+
+// Whatever the pages hold, a scan gives the true keys and hashes or says that a node is damaged.
+func FuzzDamagedPages(f *testing.F) {
+	r := rand.New(rand.NewPCG(3, 3))
+	tree, want := newTestTree(0), map[string]Item{}
+	for range 6 {
+		edits := randomEdits(r, 50, 120)
+		tree.put(f, edits)
+		maps.Copy(want, edits)
+	}
+	for range 300 {
+		f.Add(r.Uint(), r.Uint(), []byte{byte(r.Uint())})
+	}
+	f.Fuzz(func(t *testing.T, page, offset uint, damage []byte) {
+		pages := slices.Clone(*tree.pages)
+		page %= uint(len(pages))
+		pages[page] = bytes.Clone(pages[page])
+		copy(pages[page][offset%uint(len(pages[page])):], damage)
+		seen := 0
+		err := NewForest(&pages, NewCache(0)).Scan(tree.root, verify.Span{End: []byte("\xff\xff")}, func(key []byte, item Item) error {
+			if seen++; item.Hash != want[string(key)].Hash {
+				t.Errorf("key %q has a false hash", key)
+			}
+			return nil
+		})
+		if !errors.Is(err, ErrDamaged) && (err != nil || seen != len(want)) {
+			t.Errorf("saw %d of %d keys, and the error %v", seen, len(want), err)
+		}
+	})
+}
