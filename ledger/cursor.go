@@ -111,7 +111,7 @@ func (c *cursor) landed(valid bool) bool {
 		c.Value = r.Rest()
 	}
 	if r.End() != nil || c.Op < verify.Insert || c.Op > verify.Delete {
-		c.err = fmt.Errorf("%w: shard %d: a version of key %x is unreadable", ErrCorrupt, c.shard.number, appendLedgerKey(nil, stored))
+		c.err = c.shard.damagedRecord(stored, "is unreadable")
 		return false
 	}
 	return true
@@ -142,7 +142,7 @@ func (c *cursor) seekExactly(key []byte, block uint64, t verify.Time) error {
 }
 
 func (c *cursor) missing(key []byte, block uint64) error {
-	return cmp.Or(damaged(c.err), fmt.Errorf("%w: shard %d, block %d: a version of key %x is missing", ErrCorrupt, c.shard.number, block, key))
+	return cmp.Or(damaged(c.err), error(&Damage{Shard: c.shard.number, Block: block, Key: bytes.Clone(key), Reason: "a version is missing"}))
 }
 
 // seekAfter moves to key's oldest version later than t.

@@ -71,8 +71,7 @@ func (db *DB) Shard(id verify.Identity, shard int) (*Shard, error) {
 	if shard < 0 || shard >= id.Shards || id.Shards > verify.MaxShards {
 		return nil, fmt.Errorf("there is no shard %d of %d; a ledger has at most %d", shard, id.Shards, verify.MaxShards)
 	}
-	s := &Shard{db: db.pebble, number: shard, shards: id.Shards, ledger: id.ID()}
-	s.trees = kvmap.NewForest(shardPages{s}, db.nodes)
+	s := db.newShard(id, shard)
 	number, found, err := s.lastStoredBlock()
 	if err != nil {
 		return nil, err
@@ -93,6 +92,12 @@ func (db *DB) Shard(id verify.Identity, shard int) (*Shard, error) {
 	}
 	s.last.Store(last)
 	return s, nil
+}
+
+func (db *DB) newShard(id verify.Identity, shard int) *Shard {
+	s := &Shard{db: db.pebble, number: shard, shards: id.Shards, ledger: id.ID()}
+	s.trees = kvmap.NewForest(shardPages{s}, db.nodes)
+	return s
 }
 
 func (s *Shard) lastStoredBlock() (number uint64, found bool, err error) {

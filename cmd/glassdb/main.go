@@ -18,6 +18,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
+	"github.com/glassdb/glassdb/ledger"
 	"github.com/glassdb/glassdb/verify"
 )
 
@@ -76,7 +77,7 @@ func exitCode(err error) int {
 	switch {
 	case errors.As(err, &usageError{}):
 		return exitUsage
-	case errors.Is(err, verify.ErrEvidence):
+	case errors.Is(err, verify.ErrEvidence), ledger.IsDamage(err):
 		return exitEvidence
 	default:
 		return exitOther

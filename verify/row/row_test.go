@@ -100,7 +100,9 @@ func TestKeysSortAsSQLDoesAndDecodeToTheirRow(t *testing.T) {
 				keys = append(keys, key)
 			}
 			prefix, _ := row.AppendKey(row.RowPrefix(table.ID), oid, first)
-			inside := func(key []byte) bool { return bytes.Compare(prefix, key) <= 0 && bytes.Compare(key, row.After(prefix)) < 0 }
+			inside := func(key []byte) bool {
+				return bytes.Compare(prefix, key) <= 0 && bytes.Compare(key, row.After(prefix)) < 0
+			}
 			if slices.IndexFunc(keys, inside) != len(keys)-len(values) || !inside(keys[len(keys)-1]) {
 				t.Errorf("type %d: the span of %x does not hold exactly its keys", oid, first)
 			}
