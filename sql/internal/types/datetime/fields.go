@@ -34,29 +34,27 @@ func (f Fields) Name() (string, bool) {
 	return name, ok
 }
 
-// last is the smallest unit in f.
-func (f Fields) last() Fields {
-	for _, field := range [...]Fields{secondField, minuteField, hourField, dayField, monthField} {
-		if f&field != 0 {
-			return field
-		}
+// lastUnit is the smallest unit in f.
+func (f Fields) lastUnit() unit {
+	switch {
+	case f&secondField != 0:
+		return seconds
+	case f&minuteField != 0:
+		return minutes
+	case f&hourField != 0:
+		return hours
+	case f&dayField != 0:
+		return days
+	case f&monthField != 0:
+		return months
 	}
-	return yearField
+	return years
 }
 
-// Limit drops the parts of i that are smaller than the smallest of fields.
+// Limit drops the parts of i that are smaller than the smallest of fields, except fractions of a second.
 func (i Interval) Limit(fields Fields) Interval {
-	switch fields.last() {
-	case yearField:
-		return Interval{Months: i.Months / 12 * 12}
-	case monthField:
-		return Interval{Months: i.Months}
-	case dayField:
-		i.Micros = 0
-	case hourField:
-		i.Micros -= i.Micros % Hour
-	case minuteField:
-		i.Micros -= i.Micros % Minute
+	if u := fields.lastUnit(); u != seconds {
+		return i.truncate(u)
 	}
 	return i
 }
