@@ -2,11 +2,15 @@ package wire
 
 import (
 	"context"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 	"slices"
 	"strings"
+
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/glassdb/glassdb/verify"
 )
@@ -16,7 +20,21 @@ const ChunkSize = 4 << 20
 
 // Digest returns the server's newest digest, whose signature it checks.
 func (c *Conn) Digest(ctx context.Context) (verify.Digest, error) {
-	return parseDigest(c.one(ctx, "SELECT glassdb.digest()", 1))
+	row, err := c.one(ctx, "SELECT glassdb.digest()", 1)
+	if last := c.newest.Load(); err == nil && last != nil && last.text == string(row[0]) {
+		return last.digest, nil
+	}
+	d, err := parseDigest(row, err)
+	if err == nil {
+		c.newest.Store(&checkedDigest{string(row[0]), d})
+	}
+	return d, err
+}
+
+// checkedDigest spares checking the signature of an idle ledger's digest again and again.
+type checkedDigest struct {
+	text   string
+	digest verify.Digest
 }
 
 // DigestAt returns the server's digest of a block, whose signature it checks.
@@ -31,30 +49,27 @@ func parseDigest(row [][]byte, err error) (verify.Digest, error) {
 	return verify.ParseDigest(string(row[0]))
 }
 
-// Snapshot returns a time, and the number of a block that has every commit up to that time.
-func (c *Conn) Snapshot(ctx context.Context) (verify.Time, uint64, error) {
-	row, err := c.one(ctx, "SELECT glassdb.snapshot(), glassdb.block()", 2)
-	if err != nil {
-		return 0, 0, err
-	}
-	return verify.Time(integer(row[0])), uint64(integer(row[1])), nil
-}
-
 // Prove yields the pages that the server offers for a question, linked to each of links. The caller owns them.
 func (c *Conn) Prove(ctx context.Context, q verify.Question, links ...verify.Digest) iter.Seq2[verify.Proof, error] {
 	return stream(func(emit func(verify.Proof) error) error {
-		question, err := q.MarshalBinary()
+		request, err := (&ProveRequest{Question: q, Links: links}).Encode()
 		if err != nil {
 			return err
 		}
-		texts := make([]string, len(links))
-		for i, link := range links {
-			texts[i] = link.String()
-		}
-		return c.call(ctx, "SELECT * FROM glassdb.prove($1::bytea, $2::text)", 1, func(cells [][]byte) error {
+		return c.call(ctx, "SELECT * FROM glassdb.prove($1::bytea)", 1, func(cells [][]byte) error {
 			return emit(slices.Clone(cells[0]))
-		}, question, append([]byte{}, strings.Join(texts, " ")...))
+		}, request)
 	})
+}
+
+// BlockAt returns the last block that the server says was complete at a time.
+func (c *Conn) BlockAt(ctx context.Context, t verify.Time) (uint64, error) {
+	const year2000 = 946_684_800_000_000 // from which a timestamptz counts
+	row, err := c.one(ctx, "SELECT glassdb.block_at($1::timestamptz)", 1, int8Cell(min(max(int64(t), 0), math.MaxInt64/2)-year2000))
+	if err != nil {
+		return 0, err
+	}
+	return uint64(integer(row[0])), nil
 }
 
 // stream turns a producer into a sequence that ends with the producer's error, if any.
@@ -83,6 +98,9 @@ func (c *Conn) Read(ctx context.Context, q ReadRequest) (ReadReply, error) {
 
 // Commit commits a signed transaction, and returns its promise as text. That is empty if it changed nothing.
 func (c *Conn) Commit(ctx context.Context, commit Commit) (promise string, err error) {
+	if len(commit.Script) > 0 {
+		c = c.schema
+	}
 	conn, err := c.acquire(ctx)
 	if err != nil {
 		return "", err
@@ -93,33 +111,69 @@ func (c *Conn) Commit(ctx context.Context, commit Commit) (promise string, err e
 		return nil
 	}
 	request := commit.Encode()
-	for ; len(request) > ChunkSize; request = request[ChunkSize:] {
-		if _, err := c.run(ctx, conn, "SELECT glassdb.stage($1::bytea)", 1, keep, request[:ChunkSize]); err != nil {
-			_ = conn.Conn().Close(ctx) // or the next commit on it would start with these chunks
-			return "", err
+	if len(request) > ChunkSize {
+		first := byte(1)
+		for chunk := range slices.Chunk(request, ChunkSize) {
+			if _, err := c.run(ctx, conn, "SELECT glassdb.stage($1::bytea, $2::bool)", 1, keep, chunk, []byte{first}); err != nil {
+				return "", err
+			}
+			first = 0
 		}
+		request = []byte{}
 	}
-	promise = ""
-	_, err = c.run(ctx, conn, "SELECT glassdb.commit($1::bytea)", 1, keep, request)
+	const statement = "SELECT glassdb.commit($1::bytea)"
+	if _, err := conn.Conn().Prepare(ctx, statement, statement); err != nil { // nothing is sent yet, so the outcome is known
+		return "", c.classify(ctx, conn.Conn().PgConn(), err)
+	}
+	_, err = c.run(ctx, conn, statement, 1, keep, request)
 	if code := Code(err); err != nil && (code == "" || code == "40003") {
 		return "", fmt.Errorf("%w: %s", ErrOutcomeUnknown, err.Error())
 	}
 	return promise, err
 }
 
+const conflictPrefix = "ledger key "
+
+// ConflictContext returns the context field of the error for a conflict on a key.
+func ConflictContext(key []byte) string { return conflictPrefix + hex.EncodeToString(key) }
+
+// ConflictKey returns the key that a server's error reports a conflict on, if it does.
+func ConflictKey(err error) ([]byte, bool) {
+	if e, ok := errors.AsType[*pgconn.PgError](err); ok && e.Code == "40001" {
+		text, found := strings.CutPrefix(e.Where, conflictPrefix)
+		key, err := hex.DecodeString(text)
+		return key, found && err == nil
+	}
+	return nil, false
+}
+
+// OIDCounter is the counter that new objects' OIDs and key ranges come from.
+const OIDCounter = 0
+
 // Draw takes the next n numbers of a counter, and returns the first. With n = 0 it only looks.
 func (c *Conn) Draw(ctx context.Context, counter uint32, n int64) (int64, error) {
-	row, err := c.one(ctx, "SELECT glassdb.draw($1::int8, $2::int8)", 1, int8Cell(int64(counter)), int8Cell(n))
-	if err != nil {
-		return 0, err
-	}
-	return integer(row[0]), nil
+	return c.onCounter(ctx, "SELECT glassdb.draw($1::int8, $2::int8)", counter, n)
 }
 
 // SetCounter makes next the next number that a counter hands out.
 func (c *Conn) SetCounter(ctx context.Context, counter uint32, next int64) error {
-	_, err := c.one(ctx, "SELECT glassdb.set_counter($1::int8, $2::int8)", 1, int8Cell(int64(counter)), int8Cell(next))
+	_, err := c.onCounter(ctx, "SELECT glassdb.set_counter($1::int8, $2::int8)", counter, next)
 	return err
+}
+
+func (c *Conn) onCounter(ctx context.Context, sql string, counter uint32, n int64) (_ int64, err error) {
+	var row [][]byte
+	if counter != OIDCounter {
+		row, err = c.one(ctx, sql, 1, int8Cell(int64(counter)), int8Cell(n))
+	}
+	// The counter of a sequence that is not committed yet is open only to the connection that drew its OID.
+	if counter == OIDCounter || Code(err) == "42501" {
+		row, err = c.schema.one(ctx, sql, 1, int8Cell(int64(counter)), int8Cell(n))
+	}
+	if err != nil {
+		return 0, err
+	}
+	return integer(row[0]), nil
 }
 
 // ShardBlock is one shard's block, as ledger.Block.MarshalBinary gives it.

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync/atomic"
+	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -14,6 +16,11 @@ import (
 // defaultConnections is generous because a call that streams holds its
 // connection while its caller makes others. The pool opens only what is used.
 const defaultConnections = 512
+
+const (
+	connectTimeout = 5 * time.Second // unless the URL gives one
+	schemaLifetime = 365 * 24 * time.Hour
+)
 
 var (
 	// ErrUnreachable is wrapped when a connection could not be made, or was lost.
@@ -27,6 +34,9 @@ var (
 type Conn struct {
 	pool *pgxpool.Pool
 	role string
+	// schema has a single connection. The server takes a change to the catalog only from the one that drew its OIDs.
+	schema *Conn
+	newest atomic.Pointer[checkedDigest]
 }
 
 // Dial returns a Conn for a PostgreSQL URL, which may list several hosts. It connects when it is first used.
@@ -38,6 +48,9 @@ func Dial(url string) (*Conn, error) {
 	if !strings.Contains(url, "pool_max_conns") {
 		config.MaxConns = defaultConnections
 	}
+	if config.ConnConfig.ConnectTimeout == 0 {
+		config.ConnConfig.ConnectTimeout = connectTimeout
+	}
 	if config.ConnConfig.Database == "" {
 		config.ConnConfig.Database = "glassdb"
 	}
@@ -45,14 +58,24 @@ func Dial(url string) (*Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Conn{pool: pool, role: config.ConnConfig.User}, nil
+	single := config.Copy()
+	single.MinConns, single.MaxConns, single.MaxConnLifetime, single.MaxConnIdleTime = 0, 1, schemaLifetime, schemaLifetime
+	schema, err := pgxpool.NewWithConfig(context.Background(), single)
+	if err != nil {
+		pool.Close()
+		return nil, err
+	}
+	return &Conn{pool: pool, role: config.ConnConfig.User, schema: &Conn{pool: schema}}, nil
 }
 
 // Role returns the role that the connections log in as.
 func (c *Conn) Role() string { return c.role }
 
 // Close waits for the calls in progress, and closes the connections.
-func (c *Conn) Close() { c.pool.Close() }
+func (c *Conn) Close() {
+	c.pool.Close()
+	c.schema.pool.Close()
+}
 
 var binaryFormat = []int16{1}
 

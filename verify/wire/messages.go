@@ -50,7 +50,7 @@ func (q *ReadRequest) Encode() []byte {
 func DecodeReadRequest(data []byte) (ReadRequest, error) {
 	r := newReader(data)
 	q := ReadRequest{Snapshot: verify.Time(r.Int64())}
-	q.Scans = make([]Scan, r.Count(5))
+	q.Scans = make([]Scan, r.Count(4))
 	for i := range q.Scans {
 		q.Scans[i] = Scan{Span: ReadSpan(r), Reverse: r.Bool(), Limit: r.AtMost(1 << 30)}
 	}
@@ -113,6 +113,40 @@ func DecodeReadReply(data []byte, scans int) (ReadReply, error) {
 		reply.Scans[i] = pairs[start:len(pairs):len(pairs)]
 	}
 	return reply, end(r, "read reply")
+}
+
+// ProveRequest asks for a proof.
+type ProveRequest struct {
+	Question verify.Question
+	Links    []verify.Digest // their signatures are not sent: the server knows its own history
+}
+
+// Encode returns the argument of glassdb.prove.
+func (q *ProveRequest) Encode() ([]byte, error) {
+	question, err := q.Question.MarshalBinary()
+	b := codec.AppendCount(codec.AppendBytes([]byte{version}, question), len(q.Links))
+	for _, d := range q.Links {
+		b = codec.AppendCount(append(b, d.Ledger.Key[:]...), d.Ledger.Shards)
+		b = append(codec.AppendUint(b, d.Block), d.Root[:]...)
+	}
+	return b, err
+}
+
+// DecodeProveRequest undoes Encode.
+func DecodeProveRequest(data []byte) (ProveRequest, error) {
+	r := newReader(data)
+	question := r.Bytes()
+	q := ProveRequest{Links: make([]verify.Digest, r.Count(2*len(verify.Hash{})))}
+	for i := range q.Links {
+		d := &q.Links[i]
+		r.Fill(d.Ledger.Key[:])
+		d.Ledger.Shards, d.Block = r.AtMost(verify.MaxShards), r.Uint()
+		r.Fill(d.Root[:])
+	}
+	if err := end(r, "proof request"); err != nil {
+		return q, err
+	}
+	return q, q.Question.UnmarshalBinary(question)
 }
 
 // Commit asks the server to commit a signed transaction.
