@@ -115,7 +115,9 @@ func invalid(what string, err error) error {
 }
 
 // Reason returns the text of an error of package verify, without its verdict.
-func Reason(err error) string { return strings.TrimPrefix(err.Error(), verify.ErrEvidence.Error()+": ") }
+func Reason(err error) string {
+	return strings.TrimPrefix(err.Error(), verify.ErrEvidence.Error()+": ")
+}
 
 // Describe gives a SQLSTATE to the ledger's refusals of a question.
 func Describe(err error) error {
