@@ -3,6 +3,7 @@ package ledger
 import (
 	"bytes"
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"sort"
@@ -46,6 +47,30 @@ func placeWrites(txs []verify.Tx) []placedWrite {
 // Append builds and stores the next block atomically, together with whatever also (which may be nil) adds to the batch.
 // It does not sync: the log that the block came from is what makes it durable.
 func (s *Shard) Append(b *Block, also func(*pebble.Batch) error) (Head, error) {
+	return s.append(b, func(_ *Head, batch *pebble.Batch) error {
+		if also == nil {
+			return nil
+		}
+		return also(batch)
+	})
+}
+
+// Replay is Append for a block that another replica has built. Unless it gives the same upper
+// root, nothing is stored, the error is ErrBadBlock, and the shard must be opened again.
+func (s *Shard) Replay(b *Block, upper verify.Hash) error {
+	_, err := s.append(b, func(h *Head, _ *pebble.Batch) error {
+		if h.Upper != upper {
+			return s.badBlock(b, errors.New("it does not give the root that came with it"))
+		}
+		return nil
+	})
+	return err
+}
+
+// lastStep may add to a block's batch, or refuse it.
+type lastStep func(*Head, *pebble.Batch) error
+
+func (s *Shard) append(b *Block, finish lastStep) (Head, error) {
 	if s.broken != nil {
 		return Head{}, s.broken
 	}
@@ -57,7 +82,7 @@ func (s *Shard) Append(b *Block, also func(*pebble.Batch) error) (Head, error) {
 	if err := s.checkKeyTimes(b, last, writes); err != nil {
 		return Head{}, err
 	}
-	if err := s.store(last, b, writes, also); err != nil {
+	if err := s.store(last, b, writes, finish); err != nil {
 		s.broken = damaged(err)
 		return Head{}, s.broken
 	}
@@ -100,7 +125,7 @@ type builder struct {
 	err     error // the first failure to add to the batch
 }
 
-func (s *Shard) store(last *storedHead, block *Block, writes []placedWrite, also func(*pebble.Batch) error) error {
+func (s *Shard) store(last *storedHead, block *Block, writes []placedWrite, finish lastStep) error {
 	size := 1024
 	for _, p := range writes {
 		size += 192 + 3*len(p.write.Key) + len(p.write.Value)
@@ -114,8 +139,8 @@ func (s *Shard) store(last *storedHead, block *Block, writes []placedWrite, also
 	if err = cmp.Or(err, b.err); err != nil {
 		return err
 	}
-	if also != nil {
-		if err := also(b.batch); err != nil {
+	if finish != nil {
+		if err := finish(&head.Head, b.batch); err != nil {
 			return err
 		}
 	}

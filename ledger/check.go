@@ -40,6 +40,7 @@ func (db *DB) Check(ctx context.Context, id verify.Identity, shard int, scratch 
 	if err != nil {
 		return 0, err
 	}
+	stored.last.Store(rebuilt.last.Load())
 	for block := uint64(1); block <= last; block++ {
 		if err := cmp.Or(ctx.Err(), checkBlock(ctx, stored, rebuilt, block)); err != nil {
 			return 0, stored.locate(block, err)
@@ -52,6 +53,7 @@ func (db *DB) Check(ctx context.Context, id verify.Identity, shard int, scratch 
 // locate gives a place to damage that has none yet.
 func (s *Shard) locate(block uint64, err error) error {
 	if placed, ok := errors.AsType[*Damage](err); ok {
+		placed.NameTable(s, nil)
 		return placed
 	}
 	if !IsDamage(damaged(err)) {

@@ -22,24 +22,6 @@ var (
 	ErrBadBlock = errors.New("the block is not valid")
 )
 
-// Damage says where stored data is not what its history gives. It wraps ErrCorrupt.
-type Damage struct {
-	Shard  int
-	Block  uint64
-	Key    []byte // nil if the damage is not in one key's versions
-	Reason string
-}
-
-func (d *Damage) Error() string {
-	place := fmt.Sprintf("shard %d, block %d", d.Shard, d.Block)
-	if d.Key != nil {
-		place += fmt.Sprintf(", key %x", d.Key)
-	}
-	return fmt.Sprintf("%s: %s: %s", ErrCorrupt, place, d.Reason)
-}
-
-func (d *Damage) Unwrap() error { return ErrCorrupt }
-
 // IsDamage reports whether err means that stored or received blocks do not hold together.
 func IsDamage(err error) bool { return errors.Is(err, ErrCorrupt) || errors.Is(err, ErrBadBlock) }
 

@@ -103,7 +103,9 @@ func (r *Reader) replayBlock(into *ledger.Copy, number uint64) (digest verify.Di
 	for shard := range parts {
 		var key []byte
 		if parts[shard], key, err = r.readPart(number); errors.As(err, &formatError{}) {
-			return digest, &ledger.Damage{Shard: shard, Block: number, Key: key, Reason: err.Error()}
+			damage := &ledger.Damage{Shard: shard, Block: number, Key: key, Reason: err.Error()}
+			damage.NameTable(into.Shards()[shard], parts[shard])
+			return digest, damage
 		} else if err != nil {
 			return digest, err
 		}
@@ -137,7 +139,7 @@ func (r *Reader) readPart(number uint64) (part *ledger.Block, damagedKey []byte,
 	for _, tx := range part.Txs {
 		for i := range tx.Writes {
 			if sum := fields.Take(crc32.Size); sum == nil || binary.BigEndian.Uint32(sum) != writeChecksum(&tx.Writes[i]) {
-				return nil, tx.Writes[i].Key, formatf("the write of transaction %s is altered", tx.ID)
+				return part, tx.Writes[i].Key, formatf("the write of transaction %s is altered", tx.ID)
 			}
 		}
 	}
