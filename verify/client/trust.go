@@ -50,6 +50,7 @@ func (c *Client) check(ctx context.Context, base verify.Digest, q verify.Questio
 			yield(Page{}, err)
 			return
 		}
+		var last Page
 		checker, evidence, size := verify.NewChecker(base, q), Evidence{Trusted: base, Question: &q}, 0
 		for proof, err := range c.conn.Prove(ctx, q, append(links[:len(links):len(links)], base)...) {
 			if err != nil {
@@ -71,13 +72,17 @@ func (c *Client) check(ctx context.Context, base verify.Digest, q verify.Questio
 				yield(Page{}, err)
 				return
 			}
-			if !yield(Page{Page: page, Proof: proof, Digest: checker.Digest(), Settled: checker.Settled()}, nil) {
+			// The last page waits for the end of the reply, so that a caller who stops there costs no connection.
+			last = Page{Page: page, Proof: proof, Digest: checker.Digest(), Settled: checker.Settled()}
+			if !checker.Done() && !yield(last, nil) {
 				return
 			}
 		}
 		if err := checker.Finish(); err != nil {
 			yield(Page{}, c.raise(err, evidence))
+			return
 		}
+		yield(last, nil)
 	}
 }
 
