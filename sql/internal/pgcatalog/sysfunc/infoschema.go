@@ -1,6 +1,8 @@
 package sysfunc
 
 import (
+	"slices"
+
 	"github.com/glassdb/glassdb/sql/internal/builtin"
 	"github.com/glassdb/glassdb/sql/internal/pgcatalog/directory"
 	"github.com/glassdb/glassdb/sql/internal/run"
@@ -25,6 +27,8 @@ func init() {
 	dimension("_pg_numeric_scale", types.Int4, func(d directory.Dimensions) types.Value { return d.Scale })
 	dimension("_pg_datetime_precision", types.Int4, func(d directory.Dimensions) types.Value { return d.DateTimePrecision })
 	dimension("_pg_interval_type", types.Text, func(d directory.Dimensions) types.Value { return d.IntervalFields })
+	register(stable("_pg_truetypid", signature{types.Record, types.Record}, types.Oid, attributeField("atttypid")))
+	register(stable("_pg_truetypmod", signature{types.Record, types.Record}, types.Int4, attributeField("atttypmod")))
 
 	expand := listing("_pg_expandarray", signature{types.AnyArray}, nil, expandArray)
 	expand.Specialize = func(call *builtin.Call) error {
@@ -39,4 +43,15 @@ func expandArray(_ directory.Directory, args []types.Value) (rows [][]types.Valu
 		rows = append(rows, []types.Value{element, types.NewInt(int64(i + 1))})
 	}
 	return rows, nil
+}
+
+// attributeField reads a row of pg_attribute. With no domains, a column's true type is its declared one.
+func attributeField(name string) body {
+	return func(_ directory.Directory, args []types.Value) (types.Value, error) {
+		row := args[0].Record()
+		if i := slices.IndexFunc(row.Fields, func(f types.Field) bool { return f.Name == name }); i >= 0 {
+			return types.NewInt(row.Values[i].Int()), nil
+		}
+		return types.Null, nil
+	}
 }

@@ -3,7 +3,6 @@ package sysfunc
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -69,7 +68,7 @@ func sizeOf(parts ...func(*catalog.Relation) [][]byte) body {
 		}
 		for _, part := range parts {
 			for _, prefix := range part(r) {
-				size, err := measure(d, verify.Span{Start: prefix, End: append(slices.Clip(prefix), 0xFF)})
+				size, err := measure(d, verify.Span{Start: prefix, End: row.After(prefix)})
 				if total += size; err != nil {
 					return types.Null, err
 				}

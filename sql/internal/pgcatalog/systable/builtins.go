@@ -1,8 +1,6 @@
 package systable
 
 import (
-	"slices"
-
 	"github.com/glassdb/glassdb/sql/internal/builtin"
 	"github.com/glassdb/glassdb/sql/internal/pgcatalog/directory"
 	"github.com/glassdb/glassdb/sql/internal/types"
@@ -101,24 +99,14 @@ func pgOperator(b *builder) {
 	}
 }
 
-// pgCast leaves out, as PostgreSQL does, the casts of arrays and those that go through text.
+var castContexts = [...]byte{builtin.Implicit: 'i', builtin.Assignment: 'a', builtin.Explicit: 'e'}
+
 func pgCast(b *builder) {
-	plain := slices.DeleteFunc(slices.Clone(types.All()), func(t *types.TypeInfo) bool {
-		return t.Elem != 0 || t.Category == types.CategoryPseudo || t.Category == types.CategoryUnknown
-	})
-	for _, from := range plain {
-		for _, to := range plain {
-			isThroughText := (from.Category == types.CategoryString) != (to.Category == types.CategoryString)
-			for context := builtin.Implicit; context <= builtin.Explicit && from != to && (!isThroughText || context == builtin.Implicit); context++ {
-				if call, found := builtin.FindCast(from.OID, to.OID, context); found {
-					b.add(fields{
-						"oid": number(firstCastOID + len(b.rows)), "castsource": number(from.OID), "casttarget": number(to.OID),
-						"castcontext": number("iae"[context]), "castmethod": choose(call == nil || call.Relabel, number('b'), number('i')),
-					})
-					break
-				}
-			}
-		}
+	for i, c := range builtin.Casts() {
+		b.add(fields{
+			"oid": number(firstCastOID + i), "castsource": number(c.From), "casttarget": number(c.To),
+			"castcontext": number(castContexts[c.Context]), "castmethod": choose(c.Call.Relabel, number('b'), number('i')),
+		})
 	}
 }
 
