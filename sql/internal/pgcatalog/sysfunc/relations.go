@@ -23,8 +23,7 @@ func init() {
 	define("pg_index_column_has_property", types.Bool, indexColumnHasProperty, signature{types.RegClass, types.Int4, types.Text})
 	define("pg_indexam_has_property", types.Bool, methodHasProperty, signature{types.Oid, types.Text})
 
-	// There are no standbys, temporary schemas, partitions, tablespace folders or waits for row locks.
-	define("pg_is_in_recovery", types.Bool, always(types.NewBool(false)), nil)
+	// There are no temporary schemas, partitions, tablespace folders or waits for row locks.
 	define("pg_my_temp_schema", types.Oid, always(types.NewInt(0)), nil)
 	define("pg_is_other_temp_schema", types.Bool, always(types.NewBool(false)), signature{types.Oid})
 	define("pg_tablespace_location", types.Text, always(types.NewText("")), signature{types.Oid})

@@ -3,12 +3,16 @@ package sysfunc
 import (
 	"cmp"
 	"fmt"
+	"math"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/glassdb/glassdb/sql/internal/catalog"
 	"github.com/glassdb/glassdb/sql/internal/pgcatalog/directory"
 	"github.com/glassdb/glassdb/sql/internal/types"
+	"github.com/glassdb/glassdb/sql/sqlerr"
 	"github.com/glassdb/glassdb/txn"
 	"github.com/glassdb/glassdb/verify"
 	"github.com/glassdb/glassdb/verify/row"
@@ -33,6 +37,7 @@ func init() {
 		return types.NewText(prettySize(args[0].Int())), nil
 	}, signature{types.Int8})
 	define("pg_size_pretty", types.Text, prettyNumericSize, signature{types.Numeric})
+	define("pg_size_bytes", types.Int8, sizeBytes, signature{types.Text})
 }
 
 // ownKeys returns the prefix of a table's rows or of an index's entries. A primary key has none: it is the rows' order.
@@ -98,13 +103,15 @@ func diskSize(d directory.Directory, _ []types.Value) (types.Value, error) {
 	return types.NewInt(storage.DiskBytes), err
 }
 
+var sizeUnits = []string{"bytes", "kB", "MB", "GB", "TB", "PB"}
+
 // prettySize uses the first unit in which the size rounds to less than 10,240.
 func prettySize(size int64) string {
 	const limit = 10 << 10
 	if -limit < size && size < limit {
 		return fmt.Sprintf("%d bytes", size)
 	}
-	halves, units := size/512, []string{"kB", "MB", "GB", "TB", "PB"}
+	halves, units := size/512, sizeUnits[1:]
 	for len(units) > 1 && max(halves, -halves) >= 2*limit-1 {
 		halves, units = halves/1024, units[1:]
 	}
@@ -119,4 +126,22 @@ func prettyNumericSize(_ directory.Directory, args []types.Value) (types.Value, 
 		return types.NewText(pretty), nil
 	}
 	return types.NewText(text + " bytes"), nil
+}
+
+var sizePattern = regexp.MustCompile(`^\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([a-zA-Z]*)\s*$`)
+
+func sizeBytes(_ directory.Directory, args []types.Value) (types.Value, error) {
+	parts, unit := sizePattern.FindStringSubmatch(args[0].Text()), -1
+	if parts != nil {
+		unit = slices.IndexFunc(sizeUnits, func(name string) bool { return strings.EqualFold(name, cmp.Or(parts[2], "bytes")) })
+	}
+	if unit < 0 {
+		return types.Null, sqlerr.New(sqlerr.InvalidParameterValue, `invalid size: "%s"`, args[0].Text())
+	}
+	count, _ := strconv.ParseFloat(parts[1], 64) // out of range, it is infinite
+	size := math.Round(math.Ldexp(count, 10*unit))
+	if math.Abs(size) >= math.MaxInt64 {
+		return types.Null, sqlerr.New(sqlerr.NumericValueOutOfRange, "bigint out of range")
+	}
+	return types.NewInt(int64(size)), nil
 }
