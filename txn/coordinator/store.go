@@ -1,11 +1,20 @@
 // Package coordinator makes a txn.Store of a set of shards.
+//
+// A transaction's snapshot is the time of the last commit on any shard. It reads each key from the key's shard at that
+// time and buffers its writes. At commit each shard that it touched validates its part: one shard commits at once;
+// several run two-phase commit, with the decision in the log of the first shard written.
+//
+// A coordinator keeps nothing durable. If it dies, the shards settle what it left prepared.
 package coordinator
 
 import (
 	"context"
 	"crypto/ed25519"
+	"sync"
+	"sync/atomic"
 	"time"
 
+	"github.com/glassdb/glassdb/ledger"
 	"github.com/glassdb/glassdb/txn"
 	"github.com/glassdb/glassdb/txn/shard"
 	"github.com/glassdb/glassdb/verify"
@@ -25,6 +34,108 @@ type Config struct {
 }
 
 // Store coordinates transactions. It keeps nothing durable, so any number may run on the same shards.
-type Store struct{ txn.Store }
+type Store struct {
+	config Config
+	shards []shard.Service
+	ledger *ledger.Ledger
+	sealed atomic.Uint64 // a block that every shard has sealed
+	queued atomic.Int64  // commits under way
+}
 
-func New(c Config) *Store { panic("pending") }
+var _ txn.Store = (*Store)(nil)
+
+// New returns a Store on the shards.
+func New(c Config) *Store {
+	c.Limits = c.Limits.WithDefaults()
+	c.Limits.KeyBytes = min(c.Limits.KeyBytes, verify.MaxKeySize)
+	if c.Now == nil {
+		c.Now = time.Now
+	}
+	if c.Metrics == nil {
+		c.Metrics = txn.NewMetrics(nil)
+	}
+	sealed := make([]ledger.Sealed, len(c.Shards))
+	for i, s := range c.Shards {
+		sealed[i] = s
+	}
+	return &Store{config: c, shards: c.Shards, ledger: ledger.New(c.Identity, c.Key, sealed)}
+}
+
+func (s *Store) now() verify.Time { return verify.TimeOf(s.config.Now()) }
+
+// survey returns progress that covers every commit acknowledged before the call.
+func (s *Store) survey(ctx context.Context) (all shard.Progress, err error) {
+	if s.config.Survey != nil {
+		all, err = s.config.Survey(ctx)
+	} else {
+		all, err = s.shards[0].Progress(ctx)
+		for i := 1; i < len(s.shards) && err == nil; i++ {
+			var p shard.Progress
+			p, err = s.shards[i].Progress(ctx)
+			all = all.Merge(p)
+		}
+	}
+	if err == nil {
+		s.noteSealed(all.Sealed)
+	}
+	return all, err
+}
+
+func (s *Store) noteSealed(block uint64) {
+	for known := s.sealed.Load(); known < block && !s.sealed.CompareAndSwap(known, block); {
+		known = s.sealed.Load()
+	}
+}
+
+// inParallel calls do with each number below n, and returns the first error by number.
+func inParallel(n int, do func(i int) error) error {
+	if n == 1 {
+		return do(0)
+	}
+	errs := make([]error, n)
+	var running sync.WaitGroup
+	for i := range n {
+		if i == n-1 {
+			errs[i] = do(i)
+		} else {
+			running.Go(func() { errs[i] = do(i) })
+		}
+	}
+	running.Wait()
+	for _, err := range errs {
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Draw implements txn.Side.
+func (s *Store) Draw(ctx context.Context, counter uint32, n int64) (int64, error) {
+	reply, err := s.shards[0].Side(ctx, shard.SideRequest{Op: shard.Draw, Counter: counter, Number: n})
+	return reply.Number, err
+}
+
+// SetCounter implements txn.Side.
+func (s *Store) SetCounter(ctx context.Context, counter uint32, next int64) error {
+	_, err := s.shards[0].Side(ctx, shard.SideRequest{Op: shard.SetCounter, Counter: counter, Number: next})
+	return err
+}
+
+// Secret implements txn.Side.
+func (s *Store) Secret(ctx context.Context, name string) ([]byte, error) {
+	reply, err := s.shards[0].Side(ctx, shard.SideRequest{Op: shard.GetSecret, Name: name})
+	return reply.Secret, err
+}
+
+// SetSecret implements txn.Side.
+func (s *Store) SetSecret(ctx context.Context, name string, value []byte) error {
+	_, err := s.shards[0].Side(ctx, shard.SideRequest{Op: shard.SetSecret, Name: name, Secret: value})
+	return err
+}
+
+// ExportSide implements txn.Side.
+func (s *Store) ExportSide(ctx context.Context) (txn.SideState, error) {
+	reply, err := s.shards[0].Side(ctx, shard.SideRequest{Op: shard.ExportSide})
+	return reply.State, err
+}

@@ -13,6 +13,8 @@ type coder struct {
 	data     []byte // the output so far, or the input that is left
 	decoding bool
 	failed   bool
+	// spill, if set, takes the output whenever a piece's worth has gathered, so that it is never all in memory.
+	spill func([]byte)
 }
 
 // finish reports whether a decoding read its input exactly.
@@ -89,6 +91,15 @@ func (c *coder) bytes(v *[]byte) {
 	}
 }
 
+// rest codes the bytes that end the input.
+func (c *coder) rest(v *[]byte) {
+	if c.decoding {
+		*v = c.take(uint64(len(c.data)))
+	} else {
+		c.data = append(c.data, *v...)
+	}
+}
+
 func (c *coder) text(v *string) {
 	n := uint64(len(*v))
 	if number(c, &n); c.decoding {
@@ -115,7 +126,10 @@ func list[T any](c *coder, v *[]T, item func(*coder, *T)) {
 		}
 	}
 	for i := range n {
-		item(c, &(*v)[i])
+		if item(c, &(*v)[i]); c.spill != nil && len(c.data) >= pieceSize {
+			c.spill(c.data[:len(c.data)/pieceSize*pieceSize])
+			c.data = c.data[:copy(c.data, c.data[len(c.data)/pieceSize*pieceSize:])]
+		}
 	}
 }
 

@@ -24,15 +24,23 @@ func Encode(dst []byte, m Message) []byte {
 
 // Decode reverses Encode. The message shares data, which must not change afterwards.
 func Decode(data []byte, m Message) error {
-	if len(data) == 0 {
-		return errMalformed
+	c, err := decoder(data)
+	if err != nil {
+		return err
 	}
-	if data[0] != formatVersion {
-		return fmt.Errorf("format version %d is unknown; this release reads version %d", data[0], formatVersion)
-	}
-	c := coder{data: data[1:], decoding: true}
 	m.code(&c)
 	return c.finish()
+}
+
+// decoder checks the format version, and returns a coder of what follows it.
+func decoder(data []byte) (coder, error) {
+	if len(data) == 0 {
+		return coder{}, errMalformed
+	}
+	if data[0] != formatVersion {
+		return coder{}, fmt.Errorf("format version %d is unknown; this release reads version %d", data[0], formatVersion)
+	}
+	return coder{data: data[1:], decoding: true}, nil
 }
 
 func appendRow(rows, key, value []byte) []byte {
@@ -122,6 +130,7 @@ func (p *Progress) code(c *coder) {
 	number(c, &p.Catalog)
 	c.flag(&p.CatalogUndecided)
 	number(c, &p.Sealed)
+	number(c, &p.OldestPrepared)
 }
 
 func (q *GetRequest) code(c *coder) {

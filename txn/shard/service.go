@@ -53,6 +53,7 @@ type Progress struct {
 	Catalog          verify.Time
 	CatalogUndecided bool
 	Sealed           uint64
+	OldestPrepared   verify.Time // when the oldest prepared attempt was born, or verify.Forever
 }
 
 // Merge returns the progress of two sets of shards together. The zero Progress is not neutral: start from a real one.
@@ -61,6 +62,7 @@ func (p Progress) Merge(q Progress) Progress {
 		p, q = q, p
 	}
 	p.Block, p.Sealed = max(p.Block, q.Block), min(p.Sealed, q.Sealed)
+	p.OldestPrepared = min(p.OldestPrepared, q.OldestPrepared)
 	return p
 }
 
@@ -87,7 +89,8 @@ type ScanRequest struct {
 	Span    verify.Span
 	At      ledger.Cut
 	Reverse bool
-	Limit   int // at least 1
+	Limit   int    // at least 1
+	Buffer  []byte // memory that the reply may use; it is not sent
 }
 
 // ScanReply is a page of a scan. It may be short, or empty, without being the last.

@@ -1,0 +1,128 @@
+package coordinator
+
+import (
+	"bytes"
+	"context"
+
+	"github.com/glassdb/glassdb/ledger"
+	"github.com/glassdb/glassdb/txn"
+	"github.com/glassdb/glassdb/txn/shard"
+	"github.com/glassdb/glassdb/verify"
+)
+
+// A scan asks for few rows at first, since many stop early, and then for more and more.
+const firstPageRows, lastPageRows = 32, 4096
+
+// reader reads all shards at one cut.
+type reader struct {
+	store        *Store
+	at           ledger.Cut
+	catalog      verify.Time
+	catalogKnown bool
+}
+
+// shardOf returns the shard that answers for a key. Every shard has the catalog; the first answers for it.
+func (s *Store) shardOf(key []byte) int {
+	if verify.SpaceOf(key) == verify.CatalogSpace {
+		return 0
+	}
+	return verify.ShardOf(key, len(s.shards))
+}
+
+func inCatalog(span verify.Span) bool {
+	return bytes.Compare(span.End, []byte{byte(verify.RowSpace)}) <= 0
+}
+
+func (r *reader) Get(ctx context.Context, key []byte) ([]byte, bool, error) {
+	reply, err := r.store.shards[r.store.shardOf(key)].Get(ctx, shard.GetRequest{Key: key, At: r.at})
+	return reply.Value, reply.Found, err
+}
+
+func (r *reader) CatalogTime(ctx context.Context) (verify.Time, error) {
+	if r.catalogKnown {
+		return r.catalog, nil
+	}
+	reply, err := r.store.shards[0].Catalog(ctx, shard.CatalogRequest{At: r.at})
+	return reply.Time, err
+}
+
+func (r *reader) Scan(ctx context.Context, span verify.Span, reverse bool) txn.Iterator {
+	shards := r.store.shards
+	if inCatalog(span) || span.IsKey() {
+		shards = shards[r.store.shardOf(span.Start):][:1]
+	}
+	it := &iterator{ctx: ctx, reverse: reverse}
+	if it.streams = it.only[:]; len(shards) > 1 {
+		it.streams = make([]stream, len(shards))
+	}
+	for i := range shards {
+		it.streams[i] = stream{shard: shards[i], next: shard.ScanRequest{Span: span, At: r.at, Reverse: reverse, Limit: firstPageRows}}
+	}
+	return it
+}
+
+// stream is one shard's side of a scan.
+type stream struct {
+	shard      shard.Service
+	next       shard.ScanRequest
+	rows       []byte
+	key, value []byte // key is nil once the stream has ended
+}
+
+func (s *stream) step(ctx context.Context) (err error) {
+	for len(s.rows) == 0 {
+		if s.key = nil; s.next.Span.IsEmpty() {
+			return nil
+		}
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		page, err := s.shard.Scan(ctx, s.next)
+		if err != nil {
+			return err
+		}
+		s.rows, s.next.Buffer = page.Rows, page.Rows
+		s.next.Span, s.next.Limit = page.Rest, min(4*s.next.Limit, lastPageRows)
+	}
+	s.key, s.value, s.rows, err = shard.NextRow(s.rows)
+	return err
+}
+
+// iterator merges the shards' streams in key order.
+type iterator struct {
+	ctx     context.Context
+	reverse bool
+	streams []stream
+	only    [1]stream
+	current *stream
+	err     error
+}
+
+func (it *iterator) Next() bool {
+	switch {
+	case it.err != nil || len(it.streams) == 0:
+		return false
+	case it.current != nil:
+		it.err = it.current.step(it.ctx)
+	default:
+		for i := 0; i < len(it.streams) && it.err == nil; i++ {
+			it.err = it.streams[i].step(it.ctx)
+		}
+	}
+	it.current = nil
+	for i := range it.streams {
+		if s := &it.streams[i]; s.key != nil && (it.current == nil || bytes.Compare(s.key, it.current.key) < 0 != it.reverse) {
+			it.current = s
+		}
+	}
+	if it.current == nil || it.err != nil {
+		it.Close()
+		return false
+	}
+	return true
+}
+
+func (it *iterator) Key() []byte   { return it.current.key }
+func (it *iterator) Value() []byte { return it.current.value }
+func (it *iterator) Err() error    { return it.err }
+func (it *iterator) Close()        { it.streams = nil }
