@@ -148,6 +148,9 @@ type Side interface {
 	ExportSide(ctx context.Context) (SideState, error)
 }
 
+// SigningKeySecret is the name under which ExportSide adds the seed of the ledger's key. No other call knows it.
+const SigningKeySecret = "glassdb.signing-key"
+
 // SideState is a copy of everything in a Side.
 type SideState struct {
 	Counters map[uint32]int64

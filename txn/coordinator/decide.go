@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync/atomic"
 	"time"
 
 	"github.com/glassdb/glassdb/txn"
@@ -41,7 +40,7 @@ func (s *Store) decide(ctx context.Context, parts []part) (shard.Outcome, error)
 }
 
 func (s *Store) resolve(participant int, q shard.ResolveRequest) {
-	ctx, cancel := context.WithTimeout(context.Background(), cleanupTimeout)
+	ctx, cancel := context.WithTimeout(s.background, cleanupTimeout)
 	defer cancel()
 	_ = s.shards[participant].Resolve(ctx, q) // one that is not told asks the home
 }
@@ -78,7 +77,7 @@ func (s *Store) askHome(ctx context.Context, home *part) (shard.Outcome, error) 
 	if errors.Is(err, txn.ErrUnavailable) && !errors.Is(err, txn.ErrOutcomeUnknown) {
 		return shard.Outcome{}, err
 	}
-	cleanup, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
+	cleanup, cancel := context.WithTimeout(s.background, cleanupTimeout)
 	defer cancel()
 	outcome, settleErr := s.shards[home.shard].Settle(cleanup, shard.SettleRequest{Attempt: home.Attempt, Mode: shard.Abandon})
 	switch {
@@ -105,17 +104,19 @@ func notCommitted(ctx context.Context, err error) error {
 
 // keepAlive shows the home that the attempt's coordinator lives, until stop is called.
 func (s *Store) keepAlive(home int, attempt shard.Attempt) (stop func()) {
-	var stopped atomic.Bool
+	ctx, cancel := context.WithCancel(s.background)
 	timer := time.AfterFunc(shard.KeepAliveInterval, func() {
-		for ; !stopped.Load(); time.Sleep(shard.KeepAliveInterval) {
-			ctx, cancel := context.WithTimeout(context.Background(), cleanupTimeout)
+		for ctx.Err() == nil {
 			// A sign that is lost may get the attempt aborted, and it is then made again.
 			_, _ = s.shards[home].Settle(ctx, shard.SettleRequest{Attempt: attempt, Mode: shard.KeepAlive})
-			cancel()
+			select {
+			case <-time.After(shard.KeepAliveInterval):
+			case <-ctx.Done():
+			}
 		}
 	})
 	return func() {
-		stopped.Store(true)
+		cancel()
 		timer.Stop()
 	}
 }

@@ -10,6 +10,7 @@ package coordinator
 import (
 	"context"
 	"crypto/ed25519"
+	"fmt"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -40,6 +41,9 @@ type Store struct {
 	ledger *ledger.Ledger
 	sealed atomic.Uint64 // a block that every shard has sealed
 	queued atomic.Int64  // commits under way
+
+	background context.Context // of the calls that outlive a client's
+	cancel     context.CancelFunc
 }
 
 var _ txn.Store = (*Store)(nil)
@@ -58,8 +62,13 @@ func New(c Config) *Store {
 	for i, s := range c.Shards {
 		sealed[i] = s
 	}
-	return &Store{config: c, shards: c.Shards, ledger: ledger.New(c.Identity, c.Key, sealed)}
+	s := &Store{config: c, shards: c.Shards, ledger: ledger.New(c.Identity, c.Key, sealed)}
+	s.background, s.cancel = context.WithCancel(context.Background())
+	return s
 }
+
+// Close ends the calls that the Store still makes for finished transactions. The shards do without them.
+func (s *Store) Close() { s.cancel() }
 
 func (s *Store) now() verify.Time { return verify.TimeOf(s.config.Now()) }
 
@@ -130,6 +139,9 @@ func (s *Store) Secret(ctx context.Context, name string) ([]byte, error) {
 
 // SetSecret implements txn.Side.
 func (s *Store) SetSecret(ctx context.Context, name string, value []byte) error {
+	if name == txn.SigningKeySecret {
+		return fmt.Errorf("the secret %q cannot be set", name)
+	}
 	_, err := s.shards[0].Side(ctx, shard.SideRequest{Op: shard.SetSecret, Name: name, Secret: value})
 	return err
 }
@@ -137,5 +149,9 @@ func (s *Store) SetSecret(ctx context.Context, name string, value []byte) error 
 // ExportSide implements txn.Side.
 func (s *Store) ExportSide(ctx context.Context) (txn.SideState, error) {
 	reply, err := s.shards[0].Side(ctx, shard.SideRequest{Op: shard.ExportSide})
-	return reply.State, err
+	if err != nil {
+		return txn.SideState{}, err
+	}
+	reply.State.Secrets[txn.SigningKeySecret] = s.config.Key.Seed()
+	return reply.State, nil
 }

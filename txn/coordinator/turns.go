@@ -91,7 +91,7 @@ func (t *transaction) endTurns() {
 	if len(t.turns) == 0 {
 		return
 	}
-	ctx, cancel := context.WithTimeout(context.Background(), leastLease)
+	ctx, cancel := context.WithTimeout(t.snapshot.store.background, leastLease)
 	defer cancel()
 	for _, i := range t.turns {
 		_ = t.snapshot.store.shards[i].Turn(ctx, shard.TurnRequest{Work: t.work}) // or else its lease ends it

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"syscall"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -36,8 +37,14 @@ var (
 	logStartKey = []byte("Tlog")      // the index at which the log starts, once there is one
 )
 
-// ErrNoLedger reports a folder that does not exist, or holds no ledger.
-var ErrNoLedger = errors.New("there is no ledger")
+// MemberFile marks the folder of a cluster's member, which must not run alone.
+const MemberFile = "member.json"
+
+// noLedger is the error for a folder that does not exist, or holds no ledger. It is an fs.ErrNotExist.
+type noLedger struct{ dir string }
+
+func (e noLedger) Error() string { return "there is no ledger in " + e.dir }
+func (noLedger) Unwrap() error   { return fs.ErrNotExist }
 
 // Folder is a node's folder, open and locked, with nothing running on it.
 type Folder struct {
@@ -51,12 +58,13 @@ type Folder struct {
 }
 
 // OpenFolder opens an existing folder. Commits that a crash left in the log are not in its blocks yet: see Recover.
+// If there is no ledger, the error is an fs.ErrNotExist.
 func OpenFolder(dir string, o ledger.Options) (*Folder, error) {
 	if o.FS == nil {
 		o.FS = vfs.Default
 	}
 	if !exists(o.FS, o.FS.PathJoin(dir, storeDir)) && !exists(o.FS, o.FS.PathJoin(dir, keyFile)) {
-		return nil, fmt.Errorf("%w in %s", ErrNoLedger, dir)
+		return nil, noLedger{dir}
 	}
 	return openFolder(dir, o, (*Folder).load)
 }
@@ -69,7 +77,7 @@ func CreateFolder(dir string, key ed25519.PrivateKey, shards int, o ledger.Optio
 	}
 	return openFolder(dir, o, func(f *Folder) error {
 		err := f.load()
-		if errors.Is(err, ErrNoLedger) {
+		if errors.Is(err, noLedger{dir}) {
 			return f.create(key, shards)
 		}
 		return errors.Join(fmt.Errorf("%s holds a ledger already", dir), err)
@@ -135,9 +143,11 @@ func (f *Folder) load() error {
 	case err != nil:
 		return err
 	case stored == nil && !hasKey:
-		return fmt.Errorf("%w in %s", ErrNoLedger, f.dir)
+		return noLedger{f.dir}
 	case !hasKey && exists(f.fs, f.path(newKeyFile)):
 		name = newKeyFile // a crash cut create short
+	case !hasKey:
+		return fmt.Errorf("%w: %s is missing", ledger.ErrCorrupt, f.path(keyFile))
 	}
 	if err := f.readKey(name); err != nil {
 		return err
@@ -232,7 +242,9 @@ func (f *Folder) SetSide(side txn.SideState) error {
 	if err != nil {
 		return err
 	}
-	return shard.Install(f.DB, 0, shard.CheckpointAfter(first.Last().Header, side))
+	side.Secrets = maps.Clone(side.Secrets)
+	delete(side.Secrets, txn.SigningKeySecret)
+	return shard.Install(f.DB.Pebble(), 0, shard.CheckpointAfter(first.Last().Header, side))
 }
 
 // NeedsRecovery reports whether the node did not stop cleanly, so that its log may hold what its blocks do not.

@@ -69,6 +69,12 @@ func Open(dir string, o Options) (*Store, error) {
 	if err := checkShards(cmp.Or(o.Shards, 1)); err != nil {
 		return nil, err
 	}
+	if o.FS == nil {
+		o.FS = vfs.Default
+	}
+	if _, err := o.FS.Stat(o.FS.PathJoin(dir, MemberFile)); err == nil {
+		return nil, fmt.Errorf("%s belongs to a cluster member: start it with its cluster flags", dir)
+	}
 	s := &Store{options: o, queue: queue{wake: make(chan struct{}, 1)}, stop: make(chan struct{}), failed: make(chan struct{})}
 	s.metrics, s.close = txn.NewMetrics(s.diskBytes), sync.OnceValue(s.shutDown)
 	if err := s.unlessStuck(func() error { return s.start(dir) }); err != nil {
@@ -130,7 +136,7 @@ func (s *Store) start(dir string) (err error) {
 
 func (s *Store) identify(f *Folder) error {
 	err := f.load()
-	if errors.Is(err, ErrNoLedger) {
+	if errors.Is(err, noLedger{f.dir}) {
 		_, key, _ := ed25519.GenerateKey(nil) // the system's generator never fails
 		return f.create(key, cmp.Or(s.options.Shards, 1))
 	}
@@ -226,6 +232,9 @@ func (s *Store) release(clean bool) (err error) {
 		r.Stop()
 	}
 	s.running.Wait()
+	if s.Store != nil {
+		s.Store.Close()
+	}
 	for _, r := range s.replicas {
 		err = errors.Join(err, r.Close())
 	}

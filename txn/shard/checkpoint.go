@@ -48,12 +48,11 @@ func checkpointKey(shard int) []byte {
 }
 
 // Install stores the checkpoint that the next Open starts from. No replica of the shard may be open. It does not sync.
-func Install(db *ledger.DB, shard int, p Checkpoint) error {
-	return db.Pebble().Set(checkpointKey(shard), Encode(nil, &p), pebble.NoSync)
+func Install(w pebble.Writer, shard int, p Checkpoint) error {
+	return w.Set(checkpointKey(shard), Encode(nil, &p), pebble.NoSync)
 }
 
-// Installed returns the checkpoint that the next Open starts from, if there is one.
-func Installed(db *ledger.DB, shard int) (p Checkpoint, found bool, err error) {
+func installed(db *ledger.DB, shard int) (p Checkpoint, found bool, err error) {
 	stored, closer, err := db.Pebble().Get(checkpointKey(shard))
 	if errors.Is(err, pebble.ErrNotFound) {
 		return p, false, nil
@@ -77,14 +76,14 @@ func Drop(db *ledger.DB, shard int) error {
 }
 
 func (r *Replica) loadCheckpoint() error {
-	p, found, err := Installed(r.config.DB, r.config.Shard)
+	p, found, err := installed(r.config.DB, r.config.Shard)
 	if err != nil {
 		return err
 	}
 	if !found {
 		// It is stored before any block, so that a replay starts from the same clock as this run does.
 		p = CheckpointAfter(r.ledger.Last().Header, txn.SideState{})
-		if err := Install(r.config.DB, r.config.Shard, p); err != nil {
+		if err := Install(r.config.DB.Pebble(), r.config.Shard, p); err != nil {
 			return err
 		}
 	}
@@ -111,7 +110,7 @@ func (r *Replica) checkpoint() error {
 	if !ok {
 		return nil
 	}
-	if err := Install(r.config.DB, r.config.Shard, p); err != nil {
+	if err := Install(r.config.DB.Pebble(), r.config.Shard, p); err != nil {
 		return err
 	}
 	r.mu.Lock()

@@ -164,7 +164,7 @@ func (r *Replica) Versions(ctx context.Context, q ledger.VersionQuery) (ledger.V
 
 // Evidence implements ledger.Sealed.
 func (r *Replica) Evidence(ctx context.Context, q ledger.EvidenceQuery) (ledger.Evidence, error) {
-	return readSealed(ctx, r, q.Newest, func() (ledger.Evidence, error) { return r.ledger.Evidence(ctx, q) })
+	return readSealed(ctx, r, q.Block, func() (ledger.Evidence, error) { return r.ledger.Evidence(ctx, q) })
 }
 
 // Block implements ledger.Sealed.
