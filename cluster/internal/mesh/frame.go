@@ -143,7 +143,7 @@ func (o *outbox) nextTake() <-chan struct{} {
 }
 
 // drain writes batches to a stream until it fails or ctx ends.
-func (o *outbox) drain(ctx context.Context, s stream, traffic *Traffic) {
+func (o *outbox) drain(ctx context.Context, s stream) {
 	for {
 		select {
 		case <-o.ready:
@@ -161,8 +161,6 @@ func (o *outbox) drain(ctx context.Context, s stream, traffic *Traffic) {
 		if len(batch) == 0 {
 			continue
 		}
-		traffic.Batches.Add(1)
-		traffic.Bytes.Add(uint64(len(batch)))
 		if s.SendMsg(&batch) != nil {
 			return // the reader gets the reason
 		}

@@ -68,7 +68,7 @@ func (l *link) run(m *Mesh) (wasUp bool) {
 		return false
 	}
 	close(l.up)
-	writer.Go(func() { l.out.drain(ctx, s, &m.Traffic) })
+	writer.Go(func() { l.out.drain(ctx, s) })
 	l.err = readFrames(s, func(f frame) {
 		if answer := l.forget(f.call); answer != nil && f.kind == frameLast {
 			answer <- f.payload

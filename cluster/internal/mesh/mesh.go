@@ -43,15 +43,8 @@ const (
 // callLane is the lane after those of package peer.
 const callLane = peer.Log + 1
 
-// Traffic counts what a node has sent.
-type Traffic struct {
-	Messages, Calls, Batches, Bytes atomic.Uint64
-}
-
 // Mesh is a peer.Network.
 type Mesh struct {
-	Traffic Traffic
-
 	keys        *secret.Keys
 	log         *slog.Logger
 	listener    net.Listener
@@ -130,7 +123,7 @@ func (m *Mesh) exchange(s grpc.ServerStream) error {
 			cancel()
 		}
 	}
-	tasks.Go(func() { answers.drain(ctx, s, &m.Traffic) })
+	tasks.Go(func() { answers.drain(ctx, s) })
 	return readFrames(s, func(f frame) {
 		switch f.kind {
 		case frameMessage:
@@ -153,7 +146,6 @@ func (m *Mesh) exchange(s grpc.ServerStream) error {
 // Send implements peer.Network.
 func (m *Mesh) Send(address string, lane peer.Lane, message []byte) {
 	if l := m.link(route{address, lane}); l != nil {
-		m.Traffic.Messages.Add(1)
 		l.out.put(frame{kind: frameMessage, payload: message})
 	}
 }
@@ -164,7 +156,6 @@ func (m *Mesh) Call(ctx context.Context, address string, request []byte) ([]byte
 	if l == nil {
 		return nil, notSent(address, net.ErrClosed)
 	}
-	m.Traffic.Calls.Add(1)
 	return l.call(ctx, request)
 }
 

@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strconv"
 )
 
 const epochBits = 24
@@ -17,7 +18,7 @@ type ID uint64
 // MaxID is the greatest ID. Zero is no node.
 const MaxID ID = 1<<(64-epochBits) - 1
 
-func (id ID) String() string { return fmt.Sprintf("%010x", uint64(id)) }
+func (id ID) String() string { return strconv.FormatUint(uint64(id), 10) }
 
 // Replica names one stay of a node in one Raft group, and is its Raft id there. A node that leaves a group and
 // comes back has forgotten its log and its votes, so it must come back under another name.

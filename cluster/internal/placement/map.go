@@ -3,10 +3,10 @@
 // The map says which ledger the cluster holds, who its members are, and where
 // each Raft group should live. It is replicated whole by a group of its own, in
 // which every member is a voter or a learner. Everything here is a pure function
-// of the map: the leader of that group edits a copy, calls Plan, and proposes it.
+// of the map: the leader of that group makes an Edit and proposes the result.
 //
-// A move has three steps. Plan names a group's new voters and raises its epoch.
-// The group's leader steers it there. Then Settle forgets the outgoing replicas,
+// A move has three steps. The plan names a group's new voters and raises its epoch.
+// The group's leader steers it there. Its Arrival drops the outgoing replicas,
 // and only then do their nodes erase them.
 package placement
 
@@ -19,7 +19,7 @@ import (
 	"github.com/glassdb/glassdb/verify"
 )
 
-// Map is the replicated state of a cluster. A published Map never changes: edit a Clone.
+// Map is the replicated state of a cluster. A published Map never changes.
 type Map struct {
 	Version uint64
 	// Cluster tells apart two clusters that hold copies of one ledger.
@@ -69,12 +69,12 @@ func Found(cluster uint64, ledger verify.Identity, founder Node, replicas, await
 		only := peer.ReplicaOn(founder.ID, 0)
 		m.Groups = append(m.Groups, Group{Epoch: 1, Voters: []peer.Replica{only}, Leader: only, Settled: true})
 	}
-	m.Plan()
+	m.plan()
 	return m
 }
 
-// Clone returns a copy that shares nothing.
-func (m *Map) Clone() *Map {
+// clone returns a copy that shares nothing.
+func (m *Map) clone() *Map {
 	c := *m
 	c.Nodes, c.Removed, c.Groups = slices.Clone(m.Nodes), slices.Clone(m.Removed), slices.Clone(m.Groups)
 	for i := range c.Groups {
@@ -97,9 +97,9 @@ func (m *Map) Settled() bool {
 	return !slices.ContainsFunc(m.Groups, func(g Group) bool { return !g.Settled })
 }
 
-// Admit adds a node, or updates a member's addresses. A new node at a member's address is that member after it lost
+// admit adds a node, or updates a member's addresses. A new node at a member's address is that member after it lost
 // its disk, so the old one leaves. A removed node is ignored.
-func (m *Map) Admit(n Node) {
+func (m *Map) admit(n Node) {
 	if known := m.Node(n.ID); known != nil {
 		known.Address, known.SQL = n.Address, n.SQL
 		return
@@ -125,8 +125,8 @@ func (m *Map) Find(name string) (peer.ID, error) {
 	return 0, fmt.Errorf("%w: %q is not the id or an address of a member", txn.ErrNoSuchNode, name)
 }
 
-// Retire starts to move everything off a node, if it is still a member.
-func (m *Map) Retire(id peer.ID) error {
+// retire starts to move everything off a node, if it is still a member.
+func (m *Map) retire(id peer.ID) error {
 	n := m.Node(id)
 	if n == nil || n.Leaving {
 		return nil
@@ -138,10 +138,9 @@ func (m *Map) Retire(id peer.ID) error {
 	return nil
 }
 
-// Settle records that a group has reached the members of an epoch.
-func (m *Map) Settle(group peer.Group, epoch uint64) {
-	if int(group) < len(m.Groups) && m.Groups[group].Epoch == epoch {
-		m.Groups[group].Settled, m.Groups[group].Outgoing = true, nil
+func (m *Map) settle(a Arrival) {
+	if int(a.Group) < len(m.Groups) && m.Groups[a.Group].Epoch == a.Epoch {
+		m.Groups[a.Group].Settled, m.Groups[a.Group].Outgoing = true, nil
 	}
 }
 

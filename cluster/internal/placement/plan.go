@@ -10,8 +10,8 @@ import (
 // minMetaVoters keeps the map alive through one failure, however few replicas the shards have.
 const minMetaVoters = 3
 
-// Plan decides what moves next. Calling it again changes nothing until the map is edited.
-func (m *Map) Plan() {
+// plan decides what moves next. Calling it again changes nothing until the map is edited.
+func (m *Map) plan() {
 	m.dismissLeavers()
 	staying := m.staying()
 	m.planMeta(staying)

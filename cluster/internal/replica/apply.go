@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"sync"
+	"sync/atomic"
 
 	"go.etcd.io/raft/v3/raftpb"
 	"google.golang.org/protobuf/proto"
@@ -16,6 +17,8 @@ type applier struct {
 	wake  chan struct{}
 	mu    sync.Mutex
 	queue []applyTask
+	// stored is a recent answer of Machine.Stored, which the loop must not wait for.
+	stored atomic.Uint64
 
 	// Only that goroutine touches these.
 	reign   uint64
@@ -62,6 +65,7 @@ func (r *Replica) apply() {
 			}
 		}
 		clear(tasks)
+		a.stored.Store(r.machine.Stored())
 	}
 }
 
@@ -93,7 +97,7 @@ func (r *Replica) applyCommitted(m *raftpb.Message) error {
 			r.mu.Lock()
 			r.status.Leading = r.reads.reign == a.reign
 			r.mu.Unlock()
-			r.config.OnLead(a.reign)
+			r.config.OnLead()
 		}
 	}
 	r.mu.Lock()

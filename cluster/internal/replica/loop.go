@@ -73,7 +73,7 @@ func (r *Replica) tick() {
 	} else {
 		r.tickElection()
 	}
-	r.config.Log.Truncate(min(r.machine.Stored(), r.raft.BasicStatus().Applied), r.config.KeepLog)
+	r.config.Log.Truncate(min(r.applier.stored.Load(), r.raft.BasicStatus().Applied), r.config.KeepLog)
 }
 
 // noticeReign follows Raft into and out of leadership. It runs before Raft's output is handed on, so the machine is

@@ -52,7 +52,7 @@ type Config struct {
 	KeepLog int64
 	Send    func(*raftpb.Message)
 	// OnLead is called when the machine has been told that it leads; OnConf, when the members have changed.
-	OnLead func(term uint64)
+	OnLead func()
 	OnConf func()
 	// OnBehind is called, again and again, while the log of a leader starts after the end of this one.
 	OnBehind  func(leader peer.Replica)
@@ -130,7 +130,7 @@ func (r *Replica) Start(m Machine) error {
 	if err != nil {
 		return err
 	}
-	r.raft, r.machine = node, m
+	r.raft, r.machine, r.status.Applied = node, m, applied
 	r.running.Go(r.loop)
 	r.running.Go(r.apply)
 	return nil
