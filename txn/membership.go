@@ -14,7 +14,7 @@ var (
 
 // Membership is implemented by a Store that runs on a cluster.
 type Membership interface {
-	// RemoveNode starts to retire a node, and returns its id. The node is named by its id or by either of its
-	// addresses; the empty name is this node. It stays among Status.Nodes until others hold its shards.
+	// RemoveNode retires a node, and returns its id once others hold its shards. The removal goes on if ctx ends
+	// first. The node is named by its id or by either of its addresses; the empty name is this node.
 	RemoveNode(ctx context.Context, name string) (id string, err error)
 }

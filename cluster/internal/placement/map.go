@@ -46,8 +46,8 @@ type Group struct {
 	Epoch            uint64
 	Voters, Learners []peer.Replica
 	Leader           peer.Replica
-	// Outgoing replicas may still be members.
-	Outgoing []peer.Replica
+	// Incoming voters may not have the data yet, and Outgoing replicas may still be members.
+	Incoming, Outgoing []peer.Replica
 	// Settled says that the members are exactly Voters and Learners.
 	Settled bool
 }
@@ -79,7 +79,8 @@ func (m *Map) clone() *Map {
 	c.Nodes, c.Removed, c.Groups = slices.Clone(m.Nodes), slices.Clone(m.Removed), slices.Clone(m.Groups)
 	for i := range c.Groups {
 		g := &c.Groups[i]
-		g.Voters, g.Learners, g.Outgoing = slices.Clone(g.Voters), slices.Clone(g.Learners), slices.Clone(g.Outgoing)
+		g.Voters, g.Learners = slices.Clone(g.Voters), slices.Clone(g.Learners)
+		g.Incoming, g.Outgoing = slices.Clone(g.Incoming), slices.Clone(g.Outgoing)
 	}
 	return &c
 }
@@ -140,7 +141,8 @@ func (m *Map) retire(id peer.ID) error {
 
 func (m *Map) settle(a Arrival) {
 	if int(a.Group) < len(m.Groups) && m.Groups[a.Group].Epoch == a.Epoch {
-		m.Groups[a.Group].Settled, m.Groups[a.Group].Outgoing = true, nil
+		g := &m.Groups[a.Group]
+		g.Settled, g.Incoming, g.Outgoing = true, nil, nil
 	}
 }
 

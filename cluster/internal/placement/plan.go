@@ -81,7 +81,7 @@ func (g *Group) refill(staying []peer.ID, want int, load map[peer.ID]int) {
 	}
 	for _, node := range lightestFirst(staying, load) {
 		if len(g.Voters) < want && g.On(node) == 0 {
-			g.add(peer.ReplicaOn(node, g.Epoch+1), load)
+			g.addOn(node, load)
 		}
 	}
 }
@@ -97,7 +97,7 @@ func balanceOne(shards []Group, staying []peer.ID, load map[peer.ID]int) bool {
 			for i := range shards {
 				if g := &shards[i]; g.Settled && g.On(from) != 0 && g.On(to) == 0 {
 					g.drop(g.On(from), load)
-					g.add(peer.ReplicaOn(to, g.Epoch+1), load)
+					g.addOn(to, load)
 					return true
 				}
 			}
@@ -108,6 +108,13 @@ func balanceOne(shards []Group, staying []peer.ID, load map[peer.ID]int) bool {
 
 func lightestFirst(nodes []peer.ID, load map[peer.ID]int) []peer.ID {
 	return slices.SortedStableFunc(slices.Values(nodes), func(a, b peer.ID) int { return cmp.Compare(load[a], load[b]) })
+}
+
+// addOn gives the group a voter that is new.
+func (g *Group) addOn(node peer.ID, load map[peer.ID]int) {
+	r := peer.ReplicaOn(node, g.Epoch+1)
+	g.Incoming = append(g.Incoming, r)
+	g.add(r, load)
 }
 
 func (g *Group) add(r peer.Replica, load map[peer.ID]int) {

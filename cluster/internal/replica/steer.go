@@ -84,15 +84,13 @@ func (r *Replica) Steer(t Target) {
 	})
 }
 
-// Resign makes the replica hand over the lead whenever it has it, before a clean stop. It reports whether anyone else
-// could lead.
-func (r *Replica) Resign() bool {
+// Resign makes the replica hand over the lead whenever it has it, before a clean stop.
+func (r *Replica) Resign() {
 	r.do(func() {
 		if r.steering.resigning = true; r.reign != 0 {
 			r.steer()
 		}
 	})
-	return len(r.config.Log.Conf().Voters) > 1
 }
 
 // steer takes at most one step: add a learner, promote one that keeps up, hand over, or drop a member.
