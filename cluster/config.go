@@ -3,9 +3,11 @@ package cluster
 import (
 	"cmp"
 	"log/slog"
+	"math"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 
+	"github.com/glassdb/glassdb/cluster/internal/secret"
 	"github.com/glassdb/glassdb/txn/local"
 )
 
@@ -15,6 +17,12 @@ const (
 	DefaultShards   = 3
 	DefaultReplicas = 3
 )
+
+// NeverFound, as Config.Expect, makes a node with an empty folder wait for a cluster that exists.
+const NeverFound = math.MaxInt32
+
+// MinSecretLength is the least number of bytes in Config.Secret.
+const MinSecretLength = secret.MinLength
 
 // Config describes a member. A zero field means its default.
 type Config struct {

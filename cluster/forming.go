@@ -152,6 +152,8 @@ func (n *Node) takeStep(ctx context.Context, replies []reply) error {
 		return n.save(form.Record{Node: n.id, Pledge: pledge})
 	case pledge.Node != 0:
 		n.waitingFor("the node at %s to make the ledger", pledge.Address)
+	case n.config.Expect == NeverFound:
+		n.waitingFor("a cluster to join")
 	default:
 		n.waitingFor("a cluster to join, or %d nodes to make one; %d have met", n.config.Expect, 1+len(others))
 	}
