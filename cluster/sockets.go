@@ -25,7 +25,7 @@ func Open(ctx context.Context, dir string, c Config) (*Node, error) {
 	if err != nil {
 		return nil, err
 	}
-	stream, packets, err := listen(c.Listen)
+	stream, packets, err := gossip.Listen(c.Listen)
 	if err != nil {
 		return nil, fmt.Errorf("cannot open the cluster port: %w", err)
 	}
@@ -45,19 +45,6 @@ func Open(ctx context.Context, dir string, c Config) (*Node, error) {
 		packets = nil
 		return gossip.Start(own, keys.Gossip, owned, network, c.Logger)
 	})
-}
-
-// listen opens a TCP port, and the UDP port of the same number.
-func listen(address string) (net.Listener, net.PacketConn, error) {
-	stream, err := net.Listen("tcp", address)
-	if err != nil {
-		return nil, nil, err
-	}
-	packets, err := net.ListenPacket("udp", stream.Addr().String())
-	if err != nil {
-		return nil, nil, errors.Join(err, stream.Close())
-	}
-	return stream, packets, nil
 }
 
 // reachableAddress keeps a host name, since it may outlast the address that it stands for.

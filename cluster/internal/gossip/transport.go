@@ -5,12 +5,31 @@ import (
 	"net"
 	"net/netip"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/hashicorp/memberlist"
 )
 
 const maxPacket = 64 << 10
+
+// Listen opens a TCP port, and the UDP port of the same number.
+func Listen(address string) (net.Listener, net.PacketConn, error) {
+	for tries := 1; ; tries++ {
+		stream, err := net.Listen("tcp", address)
+		if err != nil {
+			return nil, nil, err
+		}
+		packets, err := net.ListenPacket("udp", stream.Addr().String())
+		if err == nil {
+			return stream, packets, nil
+		}
+		// With port 0, the next number that is free for TCP may be free for UDP too.
+		if stream.Close(); !strings.HasSuffix(address, ":0") || tries == 10 {
+			return nil, nil, err
+		}
+	}
+}
 
 // transport is memberlist's network: a UDP socket, and streams that share the mesh's TCP port.
 type transport struct {
