@@ -18,8 +18,8 @@ type weather struct {
 	jitter       time.Duration // messages overtake each other within it
 }
 
-// step is a call on its way to a node, or its answer on the way back.
-type step struct {
+// stepOfCall is a call on its way to a node, or its answer on the way back.
+type stepOfCall struct {
 	op       rpc.Op
 	from, to string
 	answered bool
@@ -33,7 +33,7 @@ type simNet struct {
 	cut     map[[2]string]bool // from, to
 	weather weather
 	// onStep, if set, sees each step of each call before the network takes it.
-	onStep func(step)
+	onStep func(stepOfCall)
 }
 
 func newSimNet(seed uint64) *simNet {
@@ -117,7 +117,7 @@ func (p *simPort) Send(address string, _ peer.Lane, message []byte) {
 var errBroken = errors.New("the connection broke")
 
 func (p *simPort) Call(ctx context.Context, address string, request []byte) ([]byte, error) {
-	at := step{op: rpc.Op(request[0]), from: p.address, to: address}
+	at := stepOfCall{op: rpc.Op(request[0]), from: p.address, to: address}
 	p.net.observe(p, at)
 	to, refused := p.net.enter(address)
 	if refused || p.life.Err() != nil {
@@ -189,7 +189,7 @@ func (p *simPort) handle(caller context.Context, delay time.Duration, request []
 	return p.handler.Answer(ctx, request)
 }
 
-func (s *simNet) observe(actor *simPort, at step) {
+func (s *simNet) observe(actor *simPort, at stepOfCall) {
 	s.mu.Lock()
 	onStep := s.onStep
 	s.mu.Unlock()
