@@ -16,6 +16,8 @@ const (
 	sealWait     = time.Second
 	handOverWait = 2 * time.Second
 	handOverPoll = 5 * time.Millisecond
+	// wreckWait bounds the stop of a node that has failed: once Pebble gives up, calls to it never return.
+	wreckWait = 2 * time.Second
 )
 
 // ending is how a node stops.
@@ -23,9 +25,6 @@ type ending struct {
 	failOnce sync.Once
 	failure  error
 	failed   chan struct{}
-
-	wreckOnce sync.Once
-	wrecked   chan struct{} // Pebble has given up, and the goroutines that are in it never return
 
 	closeOnce sync.Once
 	closeErr  error
@@ -64,7 +63,6 @@ func (n *Node) fail(err error) {
 // storageFailed never returns, since Pebble would go on as if the write were durable.
 func (n *Node) storageFailed(err error) {
 	n.fail(err)
-	n.wreckOnce.Do(func() { close(n.wrecked) })
 	select {}
 }
 
@@ -123,6 +121,9 @@ func (n *Node) halt() error {
 	n.stop()
 	done := make(chan error, 1)
 	go func() {
+		if n.Store != nil {
+			n.Store.Close()
+		}
 		if n.tasks.Wait(); n.gossip != nil {
 			n.gossip.Close()
 		}
@@ -139,7 +140,12 @@ func (n *Node) halt() error {
 	select {
 	case err := <-done:
 		return err
-	case <-n.wrecked:
+	case <-n.failed:
+	}
+	select {
+	case err := <-done:
+		return err
+	case <-time.After(wreckWait):
 		return n.Err()
 	}
 }

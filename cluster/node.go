@@ -72,7 +72,7 @@ func open(ctx context.Context, dir string, c Config, network peer.Network, start
 	n := &Node{
 		dir: dir, config: c, log: c.Logger, network: network, endpoint: rpc.New(network),
 		random: rand.New(rand.NewPCG(c.seed, 0)), announce: make(chan struct{}, 1), retired: make(chan struct{}),
-		ending: ending{failed: make(chan struct{}), wrecked: make(chan struct{})},
+		ending: ending{failed: make(chan struct{})},
 	}
 	n.life, n.stop = context.WithCancel(context.Background())
 	ctx, cancel := directory.While(ctx, n.life)

@@ -82,7 +82,7 @@ func (h *Host) Run(ctx context.Context) {
 	var keepers sync.WaitGroup
 	for _, k := range h.keepers {
 		keepers.Go(func() {
-			if err := k.run(ctx, held[k.group]); err != nil {
+			if err := shard.Guard(func() error { return k.run(ctx, held[k.group]) }); err != nil {
 				k.fail(err)
 			}
 		})

@@ -22,6 +22,7 @@ import (
 	"go.etcd.io/raft/v3/raftpb"
 
 	"github.com/glassdb/glassdb/cluster/internal/peer"
+	"github.com/glassdb/glassdb/txn/shard"
 )
 
 const (
@@ -131,7 +132,7 @@ func (s *Store) write(jobs []job) error {
 	if batch.Empty() {
 		return nil
 	}
-	return batch.Commit(options)
+	return shard.Guard(func() error { return batch.Commit(options) })
 }
 
 // Held returns the replicas that have a log here.

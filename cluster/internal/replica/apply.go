@@ -10,6 +10,7 @@ import (
 	"google.golang.org/protobuf/proto"
 
 	"github.com/glassdb/glassdb/cluster/internal/raftlog"
+	"github.com/glassdb/glassdb/txn/shard"
 )
 
 // applier is the queue of the goroutine that calls the machine.
@@ -55,7 +56,7 @@ func (r *Replica) apply() {
 		for _, task := range tasks {
 			if task.newReign {
 				r.setReign(task.reign)
-			} else if err := r.applyCommitted(task.committed); err != nil {
+			} else if err := shard.Guard(func() error { return r.applyCommitted(task.committed) }); err != nil {
 				select {
 				case <-r.stop:
 				default:
