@@ -65,11 +65,7 @@ func (n *Node) recoverSingleNode() error {
 	}
 	options := n.config.Options
 	options.Shards = 0
-	single, err := local.Open(n.dir, options)
-	if err != nil {
-		return err
-	}
-	if err := single.Close(); err != nil {
+	if _, err := local.Recover(n.dir, options); err != nil {
 		return err
 	}
 	n.folder, err = local.OpenFolder(n.dir, n.storage())

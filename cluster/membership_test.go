@@ -172,7 +172,7 @@ func TestAFollowerThatMissedTheLogGetsASnapshot(t *testing.T) {
 		away.crash(false)
 		for range 4 {
 			w.machines[1].bumpTimes(10)
-			time.Sleep(time.Second)
+			time.Sleep(10 * time.Second) // decisions hold the log back until they are forgotten
 		}
 		w.form(away)
 		if w.checkReplicas(); away.node().host.Snapshots.Load() < DefaultShards {
