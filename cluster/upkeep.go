@@ -43,7 +43,7 @@ func (n *Node) pulseSoon() {
 }
 
 func (n *Node) pulse(m *placement.Map) {
-	p, card := directory.Pulse{From: n.id, MapVersion: m.Version}, n.ownGreeting().Card
+	p, card := directory.Pulse{From: n.id, Address: n.config.Advertise, MapVersion: m.Version}, n.ownGreeting().Card
 	for r := range n.host.All {
 		holding := r.Holding()
 		if p.Holdings = append(p.Holdings, holding); r.Group == peer.Meta {

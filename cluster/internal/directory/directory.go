@@ -103,7 +103,7 @@ func (d *Directory) Heard(p Pulse) {
 	if c == nil {
 		return
 	}
-	if c.Pulse, c.silence = p, 0; c.Up == nil {
+	if c.Address, c.Pulse, c.silence = p.Address, p, 0; c.Up == nil {
 		c.Up, c.end = context.WithCancel(context.Background())
 	}
 	reigns := make([]uint64, len(d.leaders))

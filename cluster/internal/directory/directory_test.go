@@ -8,7 +8,7 @@ import (
 )
 
 func claim(node peer.ID, reign uint64) Pulse {
-	return Pulse{From: node, Holdings: []Holding{{Group: 1, Reign: reign}}}
+	return Pulse{From: node, Address: node.String(), Holdings: []Holding{{Group: 1, Reign: reign}}}
 }
 
 func TestABeliefFollowsTheHighestTermOfANodeThatIsUp(t *testing.T) {
@@ -31,7 +31,7 @@ func TestABeliefFollowsTheHighestTermOfANodeThatIsUp(t *testing.T) {
 		{"a stranger's claim", func() { d.Heard(claim(3, 9)) }, 1},
 		{"a later term", func() { d.Heard(claim(2, 5)) }, 2},
 		{"a deposed leader's claim", func() { d.Heard(claim(1, 4)) }, 2},
-		{"a broken connection", func() { d.Lost("two") }, 0},
+		{"a broken connection", func() { d.Lost("2") }, 0},
 		{"a stale rumour", func() { d.Rumour(1, 1) }, 0},
 		{"the next pulse", func() { d.Heard(claim(2, 5)) }, 2},
 		{"silence", silence, 0},

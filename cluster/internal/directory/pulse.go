@@ -9,6 +9,7 @@ import (
 // Pulse is what each member tells every other, every PulseInterval and whenever it starts to lead.
 type Pulse struct {
 	From       peer.ID
+	Address    string
 	MapVersion uint64
 	Holdings   []Holding
 }
@@ -38,7 +39,8 @@ func (p Pulse) Holding(group peer.Group) (Holding, bool) {
 
 // AppendTo appends the form that DecodePulse reads.
 func (p Pulse) AppendTo(b []byte) []byte {
-	b = codec.AppendCount(codec.AppendUint(codec.AppendUint(b, uint64(p.From)), p.MapVersion), len(p.Holdings))
+	b = codec.AppendBytes(codec.AppendUint(b, uint64(p.From)), p.Address)
+	b = codec.AppendCount(codec.AppendUint(b, p.MapVersion), len(p.Holdings))
 	for _, h := range p.Holdings {
 		b = codec.AppendUint(codec.AppendUint(codec.AppendCount(b, int(h.Group)), h.Reign), h.Tip.Block)
 		b = append(b, h.Tip.Root[:]...)
@@ -49,7 +51,7 @@ func (p Pulse) AppendTo(b []byte) []byte {
 // DecodePulse reverses AppendTo.
 func DecodePulse(b []byte) (Pulse, error) {
 	r := codec.NewReader(b)
-	p := Pulse{From: peer.ID(r.Uint()), MapVersion: r.Uint()}
+	p := Pulse{From: peer.ID(r.Uint()), Address: r.Text(), MapVersion: r.Uint()}
 	for range r.Count(len(verify.Hash{})) {
 		h := Holding{Group: peer.Group(r.AtMost(verify.MaxShards)), Reign: r.Uint(), Tip: Tip{Block: r.Uint()}}
 		r.Fill(h.Tip.Root[:])

@@ -88,7 +88,9 @@ func (e *Endpoint) Send(address string, lane peer.Lane, message []byte) {
 }
 
 // OnMessage names the receiver of a kind of message. It must not block.
-func (e *Endpoint) OnMessage(op Op, receive func(group peer.Group, body []byte)) { e.receivers[op] = receive }
+func (e *Endpoint) OnMessage(op Op, receive func(group peer.Group, body []byte)) {
+	e.receivers[op] = receive
+}
 
 // OnCall names the handler of a kind of call.
 func OnCall[Q, R any](e *Endpoint, op Op, handle func(context.Context, peer.Group, Q) (R, error)) {
