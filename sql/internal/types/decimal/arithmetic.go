@@ -65,6 +65,17 @@ func (d Decimal) mul(e Decimal) Decimal {
 	return FromBig(new(big.Int).Mul(d.coefficient(), e.coefficient()), int(d.scale+e.scale))
 }
 
+// Shift returns d * 10^places, exactly.
+func (d Decimal) Shift(places int) (Decimal, error) {
+	switch {
+	case d.form != Finite:
+		return d, nil
+	case places > maxWholeDigits+maxScale:
+		return d, overflow()
+	}
+	return FromBig(d.coefficient(), d.Scale()-places).checked()
+}
+
 // Div returns d / e, rounded to at least 16 significant digits.
 func (d Decimal) Div(e Decimal) (Decimal, error) {
 	weight, first := d.leadingGroup()

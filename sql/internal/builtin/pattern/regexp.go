@@ -1,0 +1,232 @@
+package pattern
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+	"sync"
+	"time"
+	"unicode/utf8"
+
+	"github.com/dlclark/regexp2/v2"
+
+	"github.com/glassdb/glassdb/sql/sqlerr"
+)
+
+// Options are what flags, and a pattern's leading (?flags), can set.
+type Options struct {
+	IgnoreCase    bool
+	DotStopsAtEOL bool // . and [^x] do not match a newline
+	AnchorsAtEOL  bool // ^ and $ match at each line
+	Expanded      bool
+	Literal       bool
+}
+
+// Set applies a flag, and reports whether it knows it.
+func (o *Options) Set(flag rune) bool {
+	switch flag {
+	case 'i', 'c':
+		o.IgnoreCase = flag == 'i'
+	case 'm', 'n', 'p', 'w', 's':
+		o.DotStopsAtEOL, o.AnchorsAtEOL = flag != 'w' && flag != 's', flag != 'p' && flag != 's'
+	case 'x', 't':
+		o.Expanded = flag == 'x'
+	case 'q':
+		o.Literal = true
+	default:
+		return false
+	}
+	return true
+}
+
+// Regexp is a compiled regular expression. It is safe for concurrent use.
+type Regexp struct {
+	Groups int
+
+	// A linear expression is searched for by first. Go's engine cannot start within a text, so later
+	// searches start one character early, with an expression that skips that character.
+	first *regexp.Regexp
+	later func() (*regexp.Regexp, error)
+	// dissect finds the groups within a match that was made as short as possible.
+	dissect *regexp.Regexp
+
+	backtracking *regexp2.Regexp
+}
+
+const (
+	maxCached        = 256
+	maxPatternLength = 64 << 10
+	// backtrackingTime bounds one search of the engine that cannot be cancelled.
+	backtrackingTime  = 2 * time.Second
+	backtrackingStack = 4 << 20
+)
+
+type cacheKey struct {
+	pattern string
+	options Options
+}
+
+var cache = struct {
+	sync.RWMutex
+	compiled map[cacheKey]*Regexp
+}{compiled: map[cacheKey]*Regexp{}}
+
+// Compile reads one of PostgreSQL's advanced regular expressions. Recent ones are cached.
+func Compile(pattern string, options Options) (*Regexp, error) {
+	cache.RLock()
+	re := cache.compiled[cacheKey{pattern, options}]
+	cache.RUnlock()
+	if re != nil {
+		return re, nil
+	}
+	re, err := compile(pattern, options)
+	if err != nil {
+		return nil, err
+	}
+	cache.Lock()
+	defer cache.Unlock()
+	if len(cache.compiled) == maxCached {
+		clear(cache.compiled)
+	}
+	cache.compiled[cacheKey{strings.Clone(pattern), options}] = re
+	return re, nil
+}
+
+func invalid(reason string) error {
+	return sqlerr.New(sqlerr.InvalidRegularExpression, "invalid regular expression: %s", reason)
+}
+
+func tooComplex() error { return invalid("regular expression is too complex") }
+
+func compile(pattern string, options Options) (*Regexp, error) {
+	if len(pattern) > maxPatternLength {
+		return nil, tooComplex()
+	}
+	t := translator{Options: options, rest: pattern}
+	if err := t.translate(); err != nil {
+		return nil, err
+	}
+	re := &Regexp{Groups: t.groups}
+	shortest := t.prefersShortest()
+	source := t.source(shortest)
+	linear := func(source string) (*regexp.Regexp, error) {
+		compiled, err := regexp.Compile(source)
+		if err != nil {
+			return nil, tooComplex()
+		}
+		if !shortest {
+			compiled.Longest()
+		}
+		return compiled, nil
+	}
+	var err error
+	if t.backtracks {
+		if re.backtracking, err = regexp2.Compile(source, regexp2.OptionMaxBacktrackingStackSize(backtrackingStack)); err != nil {
+			return nil, tooComplex()
+		}
+		re.backtracking.MatchTimeout = backtrackingTime
+		return re, nil
+	}
+	re.later = sync.OnceValues(func() (*regexp.Regexp, error) { return linear(`(?s:.)(?:` + source + `)`) })
+	if re.first, err = linear(source); err == nil && shortest && re.Groups > 0 {
+		re.dissect, err = linear(`\A(?:` + t.source(false) + `)\z`)
+	}
+	return re, err
+}
+
+func searchError(err error) error {
+	if errors.Is(err, regexp2.ErrMatchTimeout) || errors.Is(err, regexp2.ErrBacktrackingStackLimit) {
+		return sqlerr.New(sqlerr.InvalidRegularExpression, "regular expression failed: regular expression is too complex")
+	}
+	return err
+}
+
+// Matches reports whether the expression matches any part of s.
+func (re *Regexp) Matches(s string) (bool, error) {
+	if re.backtracking == nil {
+		return re.first.MatchString(s), nil
+	}
+	matched, err := re.backtracking.MatchString(s)
+	return matched, searchError(err)
+}
+
+// Match is the start and end, in bytes, of a match and then of each group. Those of a group that took no part are -1.
+type Match []int
+
+// Group returns a group's text, and whether it took part. Group 0 is the whole match.
+func (m Match) Group(s string, n int) (string, bool) {
+	if 2*n >= len(m) || m[2*n] < 0 {
+		return "", false
+	}
+	return s[m[2*n]:m[2*n+1]], true
+}
+
+func (m Match) shift(by int) Match {
+	for i := range m {
+		if m[i] >= 0 {
+			m[i] += by
+		}
+	}
+	return m
+}
+
+// Each visits the matches that start at or after an offset, until visit returns false. An empty match may follow another match at once.
+func (re *Regexp) Each(s string, from int, visit func(Match) bool) error {
+	if re.backtracking != nil {
+		return searchError(re.eachBacktracking(s, from, visit))
+	}
+	for from <= len(s) {
+		m, err := re.find(s, from)
+		if m == nil || !visit(m) {
+			return err
+		}
+		if from = m[1]; m[0] == m[1] {
+			_, size := utf8.DecodeRuneInString(s[from:])
+			from += max(size, 1)
+		}
+	}
+	return nil
+}
+
+func (re *Regexp) find(s string, from int) (m Match, err error) {
+	if from == 0 {
+		m = re.first.FindStringSubmatchIndex(s)
+	} else {
+		later, err := re.later()
+		if err != nil {
+			return nil, err
+		}
+		_, before := utf8.DecodeLastRuneInString(s[:from])
+		if m = Match(later.FindStringSubmatchIndex(s[from-before:])).shift(from - before); m != nil {
+			_, skipped := utf8.DecodeRuneInString(s[m[0]:])
+			m[0] += skipped
+		}
+	}
+	if m != nil && re.dissect != nil {
+		if groups := Match(re.dissect.FindStringSubmatchIndex(s[m[0]:m[1]])); groups != nil {
+			m = groups.shift(m[0])
+		}
+	}
+	return m, nil
+}
+
+func (re *Regexp) eachBacktracking(s string, from int, visit func(Match) bool) error {
+	if from > len(s) {
+		return nil
+	}
+	found, err := re.backtracking.FindStringMatchStartingAt(s, from)
+	for ; found != nil && err == nil; found, err = re.backtracking.FindNextMatch(found) {
+		var m Match
+		for _, group := range found.Groups() {
+			if start, length := group.ByteRange(); len(group.Captures) > 0 {
+				m = append(m, start, start+length)
+			} else {
+				m = append(m, -1, -1)
+			}
+		}
+		if !visit(m) {
+			break
+		}
+	}
+	return err
+}

@@ -1,4 +1,0 @@
-package types
-
-func jsonCodec() codec  { return textCodec() }
-func jsonbCodec() codec { return textCodec() }
