@@ -26,8 +26,9 @@ type Client interface {
 	CopyOut(binary bool, columns int) (io.WriteCloser, error)
 
 	Backlog
-	// Wake makes a client that waits for input look at Session.Interrupted. Any goroutine may call it.
-	Wake()
+	// Wake makes a client that waits for input look at Session.Interrupted. If the session is ending, the client must
+	// not wait long to send, either. Any goroutine may call it.
+	Wake(ending bool)
 }
 
 // Backlog lets a session take back answers that are still buffered, so that a transaction can run again unseen.
@@ -44,6 +45,8 @@ type Backlog interface {
 type Report struct {
 	sqlerr.Error
 	Position int // in the statement's text, in characters from 1; 0 for none
+	// Routine is set for the one error that drivers know by the name of the function that raises it in PostgreSQL.
+	Routine string
 }
 
 // Column describes a result column.
@@ -90,6 +93,11 @@ func (r *Row) IsNull(i int) bool { return r.values[i].IsNull() }
 // Append appends a value in the format and encoding that the client asked for.
 func (r *Row) Append(dst []byte, i int) ([]byte, error) {
 	s, oid, binary := r.session, r.columns[i].Type.OID, r.formats.binary(i)
+	if oid == types.Record || oid == types.RecordArray {
+		if err := types.CheckPrintable(r.values[i]); err != nil {
+			return dst, err
+		}
+	}
 	switch {
 	case s.settings.Charset.Converts():
 		return s.appendConverted(dst, oid, r.values[i], binary)

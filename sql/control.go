@@ -110,7 +110,7 @@ func (c *control) cancelStatement(cause error) {
 	defer c.mu.Unlock()
 	if c.activity.State == stateActive {
 		c.cancel(cause)
-		c.client.Wake()
+		c.client.Wake(false)
 	}
 }
 
@@ -139,7 +139,7 @@ func (c *control) expire() {
 	defer c.mu.Unlock()
 	if !c.deadline.IsZero() && !time.Now().Before(c.deadline) { // or else it is the timer of an earlier statement
 		c.cancel(errTimedOut)
-		c.client.Wake()
+		c.client.Wake(false)
 	}
 }
 
@@ -147,7 +147,7 @@ func (c *control) expire() {
 func (s *Session) Terminate() {
 	s.control.terminated.Store(true)
 	s.control.end(errTerminated)
-	s.client.Wake()
+	s.client.Wake(true)
 }
 
 // Interrupted returns the reason why the session, or the statement that it is running, must stop, or nil.

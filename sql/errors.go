@@ -41,6 +41,9 @@ var classes = []struct {
 
 // Classify returns any error as a client should see it, in a copy that the caller owns.
 func Classify(err error) *Report {
+	if errors.Is(err, errResultTypeChanged) {
+		return &Report{Error: *errResultTypeChanged, Routine: "RevalidateCachedQuery"}
+	}
 	if e, ok := errors.AsType[*sqlerr.Error](err); ok && !errors.Is(err, txn.ErrOutcomeUnknown) {
 		return &Report{Error: *e}
 	}

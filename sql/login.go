@@ -88,7 +88,7 @@ func (silentClient) Notice(*Report)                  {}
 func (silentClient) Position() (sent, written int64) { return 0, 0 }
 func (silentClient) Retract(int64) []byte            { return nil }
 func (silentClient) Restore([]byte)                  {}
-func (silentClient) Wake()                           {}
+func (silentClient) Wake(bool)                       {}
 
 // Login is a client that has proved who it is.
 type Login struct {

@@ -16,12 +16,12 @@ import (
 //
 // When a method returns an error, the caller passes it to Fail, and tells the client.
 type Session struct {
-	engine           *Engine
-	client           Client
-	login            Login
-	pid              int32
-	secret           uint32
-	control          control
+	engine  *Engine
+	client  Client
+	login   Login
+	pid     int32
+	secret  uint32
+	control control
 
 	settings settings.State
 	derived  derived          // from settings

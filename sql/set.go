@@ -9,6 +9,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/glassdb/glassdb/sql/internal/access"
+	"github.com/glassdb/glassdb/sql/internal/catalog"
 	"github.com/glassdb/glassdb/sql/internal/settings"
 	"github.com/glassdb/glassdb/sql/sqlerr"
 )
@@ -27,6 +28,9 @@ func (s *Session) derive() *derived {
 			if schema == "$user" {
 				path[i] = v.User()
 			}
+		}
+		if catalog.IsSystemSchema(v.User()) { // the superuser's name must not bring in the schema glassdb
+			path = slices.DeleteFunc(slices.Clone(v.SearchPath), func(schema string) bool { return schema == "$user" })
 		}
 		moment, _ := v.Moment()
 		env := v.Env
@@ -161,4 +165,3 @@ func (s *Session) changeMoment(text string, other *settings.Definition, local bo
 	}
 	return err
 }
-

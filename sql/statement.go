@@ -160,14 +160,14 @@ func (s *Session) replan(p *prepared, c *run.Context) (*plan, error) {
 	}
 	same := func(a, b run.Column) bool { return a.Name == b.Name && a.Type == b.Type }
 	if !slices.EqualFunc(fresh.Columns(), p.plan.Columns(), same) {
-		return nil, sqlerr.New(sqlerr.FeatureNotSupported, "%s", ResultTypeChanged)
+		return nil, errResultTypeChanged
 	}
 	p.plan = fresh
 	return fresh, nil
 }
 
-// ResultTypeChanged is the message on which drivers prepare a statement again.
-const ResultTypeChanged = "cached plan must not change result type"
+// errResultTypeChanged makes drivers prepare a statement again.
+var errResultTypeChanged = sqlerr.New(sqlerr.FeatureNotSupported, "cached plan must not change result type")
 
 func (s *Session) scopeOf(c *run.Context) scope {
 	return scope{c.Catalog, c.Today, s.derive().fingerprint}

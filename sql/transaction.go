@@ -153,6 +153,9 @@ func (s *Session) end(committed bool) {
 		p.held = p.held || committed && p.hold
 		return !p.held
 	})
+	for _, a := range s.tx.journal {
+		a.portal.close()
+	}
 	s.dropSnapshot()
 	s.locks.ReleaseTransaction(0)
 	s.aside = execution{}

@@ -46,7 +46,9 @@ type claim struct {
 	ready  chan struct{} // closed when a waiting claim is granted
 }
 
-func (c *claim) excludes(other *claim) bool { return c.holder != other.holder && !(c.Shared && other.Shared) }
+func (c *claim) excludes(other *claim) bool {
+	return c.holder != other.holder && !(c.Shared && other.Shared)
+}
 
 // Holder is one connection's locks. One goroutine uses it at a time.
 type Holder struct {
