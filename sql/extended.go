@@ -109,13 +109,20 @@ func (s *Session) DescribeStatement(name string) (params []uint32, columns []Col
 }
 
 // DescribePortal is like DescribeStatement.
-func (s *Session) DescribePortal(name string) ([]Column, error) {
+func (s *Session) DescribePortal(name string) (_ []Column, err error) {
+	defer contain(&err)
 	p, err := s.findPortal("portal", name)
 	if err == nil && p.columns != nil {
 		err = s.refuseInFailure(p.statement)
 	}
+	if err == nil && p.query != nil && p.query == p.tree && p.tree.AsOf != nil && !p.cursor.started {
+		p.prepared, err = s.asOfParameters(p.prepared, p.values, &s.aside)
+	}
 	if err != nil {
 		return nil, err
+	}
+	if len(p.formats) > 1 && len(p.formats) != len(p.columns) {
+		p.formats = nil // they were chosen for other columns
 	}
 	return s.describe(p.columns, p.formats), nil
 }

@@ -36,8 +36,12 @@ func (s *Session) declare(p *portal, stmt *pg.DeclareCursorStmt) error {
 	case !has(cursorHold) && !s.inBlock():
 		return outsideBlock("DECLARE CURSOR")
 	}
-	source := *p.prepared
-	source.columns = p.plan.Columns()
+	fitted, err := s.asOfParameters(p.prepared, p.values, &s.aside)
+	if err != nil {
+		return err
+	}
+	source := *fitted
+	source.columns = source.plan.Columns()
 	c := &portal{prepared: &source, values: p.values, declared: true, hold: has(cursorHold)}
 	if has(cursorBinary) {
 		c.formats = allBinary

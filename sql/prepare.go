@@ -87,6 +87,11 @@ func (s *Session) executeBySQL(p *portal) (run.Result, error) {
 			return nil, err
 		}
 	}
+	if p.describes && target.tree.AsOf != nil {
+		if target, err = s.asOfParameters(target, values, &s.aside); err != nil {
+			return nil, unplaced(err)
+		}
+	}
 	p.columns = target.columns
 	result, err := s.startPlan(target, values, &p.execution)
 	return result, unplaced(err)

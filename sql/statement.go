@@ -166,6 +166,27 @@ func (s *Session) replan(p *prepared, c *run.Context) (*plan, error) {
 	return fresh, nil
 }
 
+// asOfParameters returns a statement with the columns of the moments that its parameters name, which may not be
+// today's. It is for a client that is about to be told them.
+func (s *Session) asOfParameters(p *prepared, values []types.Value, x *execution) (*prepared, error) {
+	c, err := s.open(x)
+	if err != nil {
+		return p, err
+	}
+	current, err := s.replan(p, c)
+	if err != nil {
+		return p, err
+	}
+	c.Params = values
+	fitted, err := current.For(c)
+	if err != nil || fitted == current.Prepared {
+		return p, err
+	}
+	own := *p
+	own.plan, own.columns = &plan{Prepared: fitted, scope: current.scope}, fitted.Columns()
+	return &own, nil
+}
+
 // errResultTypeChanged makes drivers prepare a statement again.
 var errResultTypeChanged = sqlerr.New(sqlerr.FeatureNotSupported, "cached plan must not change result type")
 

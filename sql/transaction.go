@@ -133,6 +133,11 @@ func (s *Session) commit() error {
 	if err := s.holdCursors(); err != nil {
 		return err
 	}
+	for _, p := range s.portals { // nothing may read the snapshot while it commits
+		if !p.hold {
+			p.close()
+		}
+	}
 	if _, err := s.commitWrites(); err != nil {
 		return err
 	}
