@@ -77,12 +77,8 @@ func (f *proxyFlags) load() (err error) {
 		}
 	}
 	if f.passwordFile != "" {
-		text, err := os.ReadFile(f.passwordFile)
-		if err != nil {
+		if f.server.Password, err = readPasswordFile(f.passwordFile); err != nil {
 			return err
-		}
-		if f.server.Password = strings.TrimRight(string(text), "\r\n"); f.server.Password == "" {
-			return usagef("--password-file: %s is empty", f.passwordFile)
 		}
 	}
 	address, err := net.ResolveTCPAddr("tcp", f.server.Listen)
@@ -133,8 +129,7 @@ func (f *proxyFlags) run(ctx context.Context, out io.Writer) (err error) {
 	if err != nil {
 		return err
 	}
-	host, port, _ := net.SplitHostPort(server.Addr())
-	fmt.Fprintf(out, "psql -h %s -p %s -U %s\n", host, port, printable(f.server.Role))
+	fmt.Fprintf(out, "The proxy is ready. Connect with:\n  %s\n", printable(server.Psql()))
 	<-ctx.Done()
 	return server.Close()
 }

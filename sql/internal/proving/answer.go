@@ -29,7 +29,7 @@ func (s *statement) newAnswer(tag string, pages proofPages, rowsOf pageRows) *an
 		own, evidence := values[:len(values)-len(evidenceColumns)], values[len(values)-len(evidenceColumns):]
 		for page, err := range pages {
 			if err != nil {
-				yield(nil, Describe(err))
+				yield(nil, err)
 				return
 			}
 			count, row, err := rowsOf(&page)

@@ -1,8 +1,6 @@
 package proving
 
 import (
-	"errors"
-
 	"github.com/glassdb/glassdb/sql/internal/access"
 	"github.com/glassdb/glassdb/sql/internal/builtin"
 	"github.com/glassdb/glassdb/sql/internal/run"
@@ -47,12 +45,12 @@ func digestAt(c *run.Context, args []types.Value) (types.Value, error) {
 		return types.Null, sqlerr.New(sqlerr.InvalidParameterValue, "block %d does not exist", args[0].Int())
 	}
 	d, err := c.Store.DigestAt(c.Ctx, uint64(args[0].Int()))
-	return types.NewText(d.String()), Describe(err)
+	return types.NewText(d.String()), err
 }
 
 func blockAt(c *run.Context, args []types.Value) (types.Value, error) {
 	block, err := c.Store.BlockAt(c.Ctx, commitTime(args[0].Int()))
-	return types.NewInt(int64(block)), Describe(err)
+	return types.NewInt(int64(block)), err
 }
 
 // commitTime converts a timestamptz, infinite ones too.
@@ -87,11 +85,5 @@ func removeNode(c *run.Context, args []types.Value) (types.Value, error) {
 		return types.Null, sqlerr.Unsupported("removing a node through a server that is no member of a cluster")
 	}
 	id, err := cluster.RemoveNode(c.Ctx, args[0].Text())
-	switch {
-	case errors.Is(err, txn.ErrNoSuchNode):
-		err = sqlerr.New(sqlerr.UndefinedObject, "%v", err)
-	case errors.Is(err, txn.ErrLastNode):
-		err = sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "%v", err)
-	}
 	return types.NewText(id), err
 }

@@ -28,7 +28,7 @@ func Prove(c *run.Context, q verify.Question, links []verify.Digest) iter.Seq2[l
 				err = gate.Check(c, verify.KeySpan(page.Versions[i].Key))
 			}
 			if err != nil {
-				yield(ledger.ProofPage{}, Describe(err))
+				yield(ledger.ProofPage{}, err)
 				return
 			}
 			if !yield(page, nil) {

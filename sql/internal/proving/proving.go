@@ -12,7 +12,6 @@
 package proving
 
 import (
-	"errors"
 	"slices"
 	"strings"
 
@@ -117,14 +116,6 @@ func invalid(what string, err error) error {
 // Reason returns the text of an error of package verify, without its verdict.
 func Reason(err error) string {
 	return strings.TrimPrefix(err.Error(), verify.ErrEvidence.Error()+": ")
-}
-
-// Describe gives a SQLSTATE to the ledger's refusals of a question.
-func Describe(err error) error {
-	if errors.Is(err, ledger.ErrNoBlock) || errors.Is(err, ledger.ErrForeignDigest) || errors.Is(err, ledger.ErrBadQuestion) {
-		return sqlerr.New(sqlerr.InvalidParameterValue, "%v", err)
-	}
-	return err
 }
 
 // hasSubquery reports whether any of nodes holds one. Its rows would shape the answer without being proven.

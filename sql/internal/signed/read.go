@@ -102,7 +102,7 @@ func blockFeed(c *run.Context, args []types.Value) (run.Rows, error) {
 		for block := first; block <= last; block++ {
 			parts, err := c.Store.Block(c.Ctx, uint64(block), true)
 			if err = cmp.Or(err, c.Interrupted()); err != nil {
-				yield(nil, proving.Describe(err))
+				yield(nil, err)
 				return
 			}
 			for shard, part := range parts {
