@@ -31,8 +31,11 @@ type Catalog struct {
 	relationByOID map[uint32]*Relation
 	lastOwners    map[uint32]uint32 // of dropped relations
 
-	sortOnce sync.Once
-	sorted   []*Relation
+	sortOnce   sync.Once
+	sorted     []*Relation
+	rangesOnce sync.Once
+	ranges     map[uint32]*Relation
+	derived    sync.Map
 }
 
 type relationName struct{ schema, name string }
@@ -185,22 +188,39 @@ func (c *Catalog) Relations() []*Relation {
 }
 
 // TableOfKeyRange returns the table whose rows, or one of whose indexes, lie under the ID that row.ObjectOf gives, or nil.
-// The index is nil for rows.
+// The index is nil for rows and for a Support.
 func (c *Catalog) TableOfKeyRange(id uint32) (*Relation, *Index) {
-	for _, r := range c.relationByOID {
-		if r.Kind != KindTable {
-			continue
-		}
-		if r.Stored.ID == id {
-			return r, nil
-		}
-		for _, index := range r.Indexes {
-			if !index.Primary && index.ID == id {
-				return r, index
+	c.rangesOnce.Do(func() {
+		c.ranges = map[uint32]*Relation{}
+		for _, r := range c.relationByOID {
+			if r.Kind == KindTable {
+				c.ranges[r.Stored.ID] = r
+				for _, index := range r.Stored.Indexes {
+					c.ranges[index.ID] = r
+				}
 			}
 		}
+	})
+	r := c.ranges[id]
+	if r == nil {
+		return nil, nil
 	}
-	return nil, nil
+	return r, find(r.Indexes, func(i *Index) bool { return i.ID == id })
+}
+
+type derivedKey[T any] struct{ relation uint32 }
+
+// Derived returns the T of a relation, calling derive only if this catalog has none yet.
+func Derived[T any](c *Catalog, relation uint32, derive func() (*T, error)) (*T, error) {
+	key := derivedKey[T]{relation}
+	if known, ok := c.derived.Load(key); ok {
+		return known.(*T), nil
+	}
+	value, err := derive()
+	if err == nil {
+		c.derived.Store(key, value)
+	}
+	return value, err
 }
 
 // LastOwner returns the role that owned a relation when it was dropped.

@@ -136,6 +136,11 @@ func (r *Relation) isWellFormed() bool {
 			return false
 		}
 	}
+	for _, support := range r.Supports {
+		if !r.hasSlots(support.Columns) {
+			return false
+		}
+	}
 	for _, c := range r.Constraints {
 		if c == nil || !r.hasSlots(c.Columns) || c.Kind == Check && c.Check == nil || c.Kind == ForeignKey && c.References == nil {
 			return false

@@ -58,6 +58,8 @@ type Relation struct {
 	Indexes      []*Index      `json:"indexes,omitempty"`     // the primary key's too
 	Constraints  []*Constraint `json:"constraints,omitempty"`
 	ReferencedBy []uint32      `json:"referenced_by,omitempty"` // the tables with a foreign key to this one
+	// Supports are the indexes that only foreign keys use. They have no name, and no catalog view lists them.
+	Supports []Support `json:"supports,omitempty"`
 
 	View     *View     `json:"view,omitempty"`
 	Sequence *Sequence `json:"sequence,omitempty"`
@@ -295,7 +297,7 @@ func (r *Relation) Clone() *Relation {
 	clone := *r
 	clone.ACL, clone.Options = slices.Clone(r.ACL), slices.Clone(r.Options)
 	clone.Columns, clone.Former = slices.Clone(r.Columns), slices.Clone(r.Former)
-	clone.ReferencedBy = slices.Clone(r.ReferencedBy)
+	clone.ReferencedBy, clone.Supports = slices.Clone(r.ReferencedBy), slices.Clone(r.Supports)
 	clone.Stored, clone.View, clone.Sequence = copyOf(r.Stored), copyOf(r.View), copyOf(r.Sequence)
 	clone.Indexes, clone.Constraints = nil, nil
 	for _, index := range r.Indexes {
@@ -331,6 +333,9 @@ func (r *Relation) describe() {
 		} else {
 			t.Indexes = append(t.Indexes, index.Stored())
 		}
+	}
+	for _, support := range r.Supports {
+		t.Indexes = append(t.Indexes, row.Index(support))
 	}
 }
 

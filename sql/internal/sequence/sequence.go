@@ -12,6 +12,7 @@ import (
 
 	"github.com/glassdb/glassdb/sql/internal/catalog"
 	"github.com/glassdb/glassdb/sql/internal/run"
+	"github.com/glassdb/glassdb/sql/internal/types"
 	"github.com/glassdb/glassdb/sql/sqlerr"
 	"github.com/glassdb/glassdb/txn"
 )
@@ -138,4 +139,15 @@ func atLimit(c *run.Context, r *catalog.Relation, position, value int64) (int64,
 		return 0, err
 	}
 	return 0, sqlerr.New(sqlerr.SequenceGeneratorLimitExceeded, `nextval: reached %s value of sequence "%s" (%d)`, bound, r.Name, last)
+}
+
+// Bounds returns the least and the greatest value of an integer type.
+func Bounds(integer types.OID) (least, most int64) {
+	switch integer {
+	case types.Int2:
+		return math.MinInt16, math.MaxInt16
+	case types.Int4:
+		return math.MinInt32, math.MaxInt32
+	}
+	return math.MinInt64, math.MaxInt64
 }
