@@ -16,8 +16,8 @@ import (
 // Change is a row's new stored value, or nil for its deletion.
 type Change struct{ Key, Value []byte }
 
-// Apply makes the row changes of a signed transaction to the tables of c.Catalog, byte for byte, in any order. It checks
-// the current user's privileges, that each row is well formed, and every constraint, and derives the index entries.
+// Apply makes the row changes of a signed transaction to the tables of c.Catalog, byte for byte, one a key, in any order. It
+// checks the current user's privileges, that each row is well formed, and every constraint, and derives the index entries.
 //
 // The signature covers every row, so Apply runs no foreign key's action: the changes must include what it would do.
 func Apply(c *run.Context, changes []Change) error {
@@ -96,10 +96,8 @@ func (a *applier) admit(change Change, r *signedRow) error {
 	if err := r.authorize(change); err != nil {
 		return err
 	}
-	if change.Value != nil {
-		if err := r.decode(change); err != nil {
-			return err
-		}
+	if err := r.decode(change); err != nil {
+		return err
 	}
 	for i := range w.table.indexes {
 		if index := &w.table.indexes[i]; old != nil && r.changes(index) {
@@ -119,11 +117,7 @@ func (r *signedRow) authorize(change Change) error {
 	c, relation := r.writer.c, r.writer.table.Relation
 	switch {
 	case change.Value == nil:
-		err := cmp.Or(access.Check(c, relation, catalog.Delete), RequireMutable(relation, "delete from"))
-		if err == nil && r.old == nil {
-			return about(relation, sqlerr.New(sqlerr.DataException, `the signed transaction deletes a row that table "%s" lacks`, relation.Name))
-		}
-		return err
+		return cmp.Or(access.Check(c, relation, catalog.Delete), RequireMutable(relation, "delete from"))
 	case r.old != nil:
 		return cmp.Or(access.Check(c, relation, catalog.Update), RequireMutable(relation, "update"))
 	}
@@ -141,6 +135,9 @@ func (r *signedRow) decode(change Change) (err error) {
 	}
 	if r.cells, err = t.Stored.DecodeRow(change.Key, change.Value); err != nil {
 		return malformed(err.Error())
+	}
+	if change.Value == nil {
+		return nil
 	}
 	r.values = make([]types.Value, len(r.cells))
 	for slot, cell := range r.cells {

@@ -4,19 +4,15 @@ import (
 	"github.com/glassdb/glassdb/sql/internal/catalog"
 	"github.com/glassdb/glassdb/sql/internal/run"
 	"github.com/glassdb/glassdb/sql/sqlerr"
+	"github.com/glassdb/glassdb/txn"
 )
-
-// Signer is a txn.Tx that can tell whether it will commit under a client's signature. Any other is taken to be unsigned.
-type Signer interface {
-	Signed() bool
-}
 
 // RequireSigned fails for a signed_only table, unless a client's key signs the transaction.
 func RequireSigned(c *run.Context, r *catalog.Relation) error {
 	if !r.Stored.SignedOnly {
 		return nil
 	}
-	if signer, ok := c.Tx.(Signer); ok && signer.Signed() {
+	if _, signed := c.Tx.(txn.SigningTx); signed {
 		return nil
 	}
 	return about(r, sqlerr.New(sqlerr.InsufficientPrivilege, `table "%s" takes only writes that a client's key has signed`, r.Name).

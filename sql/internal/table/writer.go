@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"slices"
 
-	"github.com/glassdb/glassdb/sql/internal/access"
 	"github.com/glassdb/glassdb/sql/internal/catalog"
 	"github.com/glassdb/glassdb/sql/internal/query"
 	"github.com/glassdb/glassdb/sql/internal/run"
@@ -32,11 +31,11 @@ type Writer struct {
 
 // scratch is the memory that a Writer hands on to the next.
 type scratch struct {
-	prefix            []byte
-	values            []types.Value
-	fresh, former     cellBuffer
-	key, value, probe []byte
-	reader            *rowReader
+	prefix                   []byte
+	values                   []types.Value
+	fresh, former            cellBuffer
+	key, given, value, probe []byte
+	reader                   *rowReader
 }
 
 // keptScratch is the largest row whose buffers are worth keeping.
@@ -91,6 +90,12 @@ func (w *Writer) Row() []types.Value {
 	return w.values
 }
 
+// Key returns the ledger key that a query gave as bytea. It is valid until the next call.
+func (w *Writer) Key(bytea types.Value) []byte {
+	w.given = append(w.given[:0], bytea.Text()...)
+	return w.given
+}
+
 func (w *Writer) eval(expr *query.Expr, values []types.Value) (_ types.Value, err error) {
 	if w.execution == nil {
 		if w.execution, err = w.table.planner.Begin(w.c); err != nil {
@@ -113,8 +118,8 @@ func (w *Writer) Default(slot int) (types.Value, error) {
 
 func (w *Writer) draw(s *catalog.Relation, column *catalog.Column) (types.Value, error) {
 	if column.Identity == catalog.NoIdentity {
-		if user := access.Current(w.c); !user.IsSuperuser() && user.OnRelation(s).Held&(catalog.Usage|catalog.Update) == 0 {
-			return types.Null, access.Denied(s)
+		if err := sequence.Authorize(w.c, s, catalog.Usage|catalog.Update); err != nil {
+			return types.Null, err
 		}
 	}
 	n, err := sequence.Next(w.c, s)
