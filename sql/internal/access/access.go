@@ -7,6 +7,8 @@
 package access
 
 import (
+	"slices"
+
 	"github.com/glassdb/glassdb/sql/internal/catalog"
 	"github.com/glassdb/glassdb/sql/internal/run"
 	"github.com/glassdb/glassdb/sql/sqlerr"
@@ -54,7 +56,9 @@ func (s Subject) IsSuperuser() bool { return s.role.Superuser }
 func (s Subject) ActsAs(role uint32) bool { return s.role.Superuser || s.today.Inherits(s.role, role) }
 
 // CanBecome reports whether the role may SET ROLE to another.
-func (s Subject) CanBecome(role uint32) bool { return s.role.Superuser || s.today.IsMember(s.role, role) }
+func (s Subject) CanBecome(role uint32) bool {
+	return s.role.Superuser || s.today.IsMember(s.role, role)
+}
 
 // Administers reports whether the role may grant and revoke membership in another.
 func (s Subject) Administers(role uint32) bool {
@@ -186,4 +190,33 @@ func SearchPath(c *run.Context) []string {
 		}
 	}
 	return usable
+}
+
+// Grantor returns the role that the subject grants as, on an object with an ACL, and which of wanted that role may grant.
+func (s Subject) Grantor(acl catalog.ACL, owner uint32, wanted catalog.Privilege) (grantor uint32, allowed catalog.Privilege) {
+	if s.ActsAs(owner) {
+		return owner, wanted
+	}
+	grantor = s.role.OID
+	for _, g := range acl {
+		if !s.ActsAs(g.Grantee) {
+			continue
+		}
+		var options catalog.Privilege
+		for _, other := range acl {
+			if other.Grantee == g.Grantee {
+				options |= other.Grantable & wanted
+			}
+		}
+		if len(options.Names()) > len(allowed.Names()) {
+			grantor, allowed = g.Grantee, options
+		}
+	}
+	return grantor, allowed
+}
+
+// CreatesSchemas reports whether the role holds CREATE on the database.
+func (s Subject) CreatesSchemas() bool {
+	return s.ActsAs(catalog.SuperuserOID) ||
+		slices.ContainsFunc(s.today.Roles(), func(r *catalog.Role) bool { return r.CreateSchemas && s.ActsAs(r.OID) })
 }

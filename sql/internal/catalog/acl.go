@@ -1,6 +1,9 @@
 package catalog
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // Privilege is a set of privileges, with PostgreSQL's bits.
 type Privilege uint16
@@ -104,4 +107,48 @@ func (a ACL) OrDefault(owner uint32, all Privilege) ACL {
 type DefaultGrant struct {
 	Kind Kind `json:"kind"`
 	Grant
+}
+
+// Involves reports whether a role gave or got the grant.
+func (g Grant) Involves(role uint32) bool { return g.Grantee == role || g.Grantor == role }
+
+func (a ACL) indexOf(g Grant) int {
+	return slices.IndexFunc(a, func(had Grant) bool { return had.Grantee == g.Grantee && had.Grantor == g.Grantor })
+}
+
+// With returns a copy of the ACL with a grant added.
+func (a ACL) With(g Grant) ACL {
+	with := append(ACL{}, a...)
+	if i := a.indexOf(g); i >= 0 {
+		with[i].Privileges |= g.Privileges
+		with[i].Grantable |= g.Grantable
+	} else if g.Privileges != 0 {
+		with = append(with, g)
+	}
+	return with
+}
+
+// Without returns a copy of the ACL, never nil, with the privileges and the options of a grant removed.
+func (a ACL) Without(g Grant) ACL {
+	without := append(ACL{}, a...)
+	if i := a.indexOf(g); i >= 0 {
+		without[i].Privileges &^= g.Privileges
+		without[i].Grantable &^= g.Grantable
+	}
+	return slices.DeleteFunc(without, func(g Grant) bool { return g.Privileges == 0 })
+}
+
+// Transfer returns the ACL of an object that changes owner: the new one takes the old one's place in every grant.
+func (a ACL) Transfer(from, to uint32) ACL {
+	transferred := a[:0:0]
+	for _, g := range a {
+		if g.Grantee == from {
+			g.Grantee = to
+		}
+		if g.Grantor == from {
+			g.Grantor = to
+		}
+		transferred = transferred.With(g)
+	}
+	return transferred
 }

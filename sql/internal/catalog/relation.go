@@ -357,3 +357,8 @@ func (r *Relation) link() {
 }
 
 func (r *Relation) withIndexes() []*Relation { return append([]*Relation{r}, r.indexRelations...) }
+
+// QualifiedName returns the relation's name as SQL, with its schema.
+func (r *Relation) QualifiedName() string {
+	return types.QuoteIdent(r.Schema) + "." + types.QuoteIdent(r.Name)
+}

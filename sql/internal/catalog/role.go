@@ -46,6 +46,8 @@ type Role struct {
 	Replication     bool   `json:"replication,omitempty"`
 	BypassRLS       bool   `json:"bypass_rls,omitempty"`
 	ConnectionLimit int32  `json:"connection_limit"` // -1 for none
+	// CreateSchemas is the privilege CREATE on the database.
+	CreateSchemas bool `json:"create_schemas,omitempty"`
 	// Secret names the txn.Side secret that holds the password's SCRAM verifier. It is empty for no password.
 	Secret string `json:"secret,omitempty"`
 	// ValidUntil is when the password expires, counted as a timestamptz value is, or nil.

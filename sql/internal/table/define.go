@@ -84,9 +84,8 @@ func Move(c *run.Context, r *catalog.Relation, before *row.Table, convert func(v
 	})
 }
 
-// Recompute gives every row its default in the given columns, and computes its generated columns again. It checks no
-// foreign key and no CHECK constraint.
-func Recompute(c *run.Context, r *catalog.Relation, slots []int) error {
+// Recompute gives every row its default, or its generated value, in a new column.
+func Recompute(c *run.Context, r *catalog.Relation, slot int) error {
 	t := layOut(r)
 	if err := t.bindExpressions(c); err != nil {
 		return err
@@ -98,12 +97,9 @@ func Recompute(c *run.Context, r *catalog.Relation, slots []int) error {
 		}
 		values := w.Row()
 		copy(values, old)
-		for _, slot := range slots {
-			if values[slot], err = w.Default(slot); err != nil {
-				return err
-			}
+		if values[slot], err = w.Default(slot); err == nil {
+			_, err = w.Update(key, old, values)
 		}
-		_, err = w.Update(key, old, values)
 		return err
 	})
 }

@@ -153,7 +153,7 @@ func Unplaced(err error) error {
 
 // NextvalSQL returns the stored default of a serial column.
 func NextvalSQL(s *catalog.Relation) string {
-	return "nextval(" + types.QuoteLiteral(types.QuoteIdent(s.Schema)+"."+types.QuoteIdent(s.Name)) + "::regclass)"
+	return "nextval(" + types.QuoteLiteral(s.QualifiedName()) + "::regclass)"
 }
 
 // sequenceOf returns the sequence that numbers an identity or serial column, or nil.
