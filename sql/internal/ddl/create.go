@@ -8,7 +8,6 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 	"google.golang.org/protobuf/proto"
 
-	"github.com/glassdb/glassdb/cmd/glassdb/internal/node"
 	"github.com/glassdb/glassdb/sql/internal/catalog"
 	"github.com/glassdb/glassdb/sql/internal/dml"
 	"github.com/glassdb/glassdb/sql/internal/query"

@@ -15,7 +15,6 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"github.com/glassdb/glassdb/cmd/glassdb/internal/node"
 	"github.com/glassdb/glassdb/sql/internal/access"
 	"github.com/glassdb/glassdb/sql/internal/catalog"
 	"github.com/glassdb/glassdb/sql/internal/parse"
@@ -36,8 +35,8 @@ type definer struct {
 // Run runs a utility statement and returns its command tag. It sets c.Catalog and c.Today to the catalog that results.
 func Run(c *run.Context, s *parse.Statement) (tag string, err error) {
 	d := &definer{Context: c, statement: s, fresh: map[uint32]bool{}}
-	if tag, handled, err := d.maintain(s.Node); handled {
-		return tag, err
+	if stmt := s.Node.GetConstraintsSetStmt(); stmt != nil { // it writes nothing
+		return "SET CONSTRAINTS", d.setConstraints(stmt)
 	}
 	tag, step := d.dispatch(s.Node)
 	if step == nil {
@@ -74,6 +73,8 @@ func (d *definer) dispatch(node *pg.Node) (string, step) {
 		}
 	case *pg.Node_IndexStmt:
 		return "CREATE INDEX", with(d.createIndex, n.IndexStmt)
+	case *pg.Node_ReindexStmt:
+		return "REINDEX", with(d.reindex, n.ReindexStmt)
 	case *pg.Node_ViewStmt:
 		return "CREATE VIEW", with(d.createView, n.ViewStmt)
 	case *pg.Node_CreateSeqStmt:

@@ -7,7 +7,6 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
-	"github.com/glassdb/glassdb/cmd/glassdb/internal/node"
 	"github.com/glassdb/glassdb/sql/internal/access"
 	"github.com/glassdb/glassdb/sql/internal/catalog"
 	"github.com/glassdb/glassdb/sql/sqlerr"

@@ -151,3 +151,11 @@ func (d *definer) changeIndex(r *catalog.Relation, apply func(t *catalog.Relatio
 	apply(t, t.IndexByOID(r.OID))
 	return d.save(t)
 }
+
+// reindex only checks its argument: an index holds exactly the entries that its table's rows give, and never bloats.
+func (d *definer) reindex(stmt *pg.ReindexStmt) (err error) {
+	if stmt.Relation != nil {
+		_, err = d.owned(stmt.Relation, false)
+	}
+	return err
+}
