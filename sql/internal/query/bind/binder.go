@@ -138,6 +138,9 @@ func (b *Binder) CheckParams() error {
 	return nil
 }
 
+// Detach drops what only binding needs, so that a cached plan holds nothing of one connection.
+func (b *Binder) Detach() { b.context, b.base, b.origins, b.subqueryNames = nil, nil, nil, nil }
+
 // maxColumns bounds a statement whose views multiply as they are expanded.
 const maxColumns = 1 << 18
 
