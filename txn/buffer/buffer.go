@@ -121,6 +121,14 @@ func (b *Buffer) Writes(ctx context.Context) ([]verify.Write, error) {
 // Reads returns what was read from the snapshot, each scan as far as it got: ascending and disjoint.
 func (b *Buffer) Reads() []verify.Span { return b.reads.all() }
 
+// FewReads returns Reads, unless there are more than limit, or a scan is open and may have read ahead.
+func (b *Buffer) FewReads(limit int) ([]verify.Span, bool) {
+	if len(b.reads.open) > 0 || len(b.reads.spans) > limit {
+		return nil, false
+	}
+	return b.Reads(), true
+}
+
 // view reads the snapshot under the writes numbered up to sequence.
 type view struct {
 	buffer   *Buffer
@@ -132,8 +140,9 @@ func (v view) Get(ctx context.Context, key []byte) ([]byte, bool, error) {
 	if w := b.writes.find(key, v.sequence); w != nil {
 		return w.value(), !w.deleted, nil
 	}
+	value, found, err := b.snapshot.Get(ctx, key)
 	b.reads.add(b.arena.keySpan(key))
-	return b.snapshot.Get(ctx, key)
+	return value, found, err
 }
 
 func (v view) CatalogTime(ctx context.Context) (verify.Time, error) { return v.buffer.CatalogTime(ctx) }

@@ -11,6 +11,7 @@ import (
 	"context"
 	"crypto/ed25519"
 	"fmt"
+	"hash/maphash"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -41,6 +42,9 @@ type Store struct {
 	ledger *ledger.Ledger
 	sealed atomic.Uint64 // a block that every shard has sealed
 	queued atomic.Int64  // commits under way
+	// replicas is the shards if all run in this process, and otherwise nil. Only then do writers line up at hot keys.
+	replicas []*shard.Replica
+	hot      hotKeys
 
 	background context.Context // of the calls that outlive a client's
 	cancel     context.CancelFunc
@@ -63,6 +67,15 @@ func New(c Config) *Store {
 		sealed[i] = s
 	}
 	s := &Store{config: c, shards: c.Shards, ledger: ledger.New(c.Identity, c.Key, sealed)}
+	s.hot.seed, s.hot.lines = maphash.MakeSeed(), map[uint64]*line{}
+	for _, service := range c.Shards {
+		if r, ok := service.(*shard.Replica); ok {
+			s.replicas = append(s.replicas, r)
+		}
+	}
+	if len(s.replicas) < len(s.shards) {
+		s.replicas = nil
+	}
 	s.background, s.cancel = context.WithCancel(context.Background())
 	return s
 }

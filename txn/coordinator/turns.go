@@ -49,7 +49,7 @@ func coarsen(n int, start, end func(int) []byte) []verify.Span {
 // takeTurns waits for a turn on each shard that an attempt touched. All work takes them in the order of the shards and
 // holds none from before, so no two wait for each other. With a snapshot it stops waiting once the attempt is doomed.
 func (t *transaction) takeTurns(ctx context.Context, a *txn.Attempt, snapshot verify.Time) error {
-	t.endTurns()
+	t.giveWay()
 	s := t.snapshot.store
 	requests := make([]shard.TurnRequest, len(s.shards))
 	home := len(s.shards) - 1
@@ -87,7 +87,9 @@ func (t *transaction) forgetTurnsOn(parts []part) {
 	})
 }
 
-func (t *transaction) endTurns() {
+// giveWay ends the transaction's turns, and takes it out of the lines at hot keys.
+func (t *transaction) giveWay() {
+	t.snapshot.store.hot.leave(&t.place)
 	if len(t.turns) == 0 {
 		return
 	}

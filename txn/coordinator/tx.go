@@ -22,6 +22,8 @@ type transaction struct {
 	began    time.Time
 	work     shard.Work // its ID is drawn when it is first needed
 	turns    []int      // the shards on which it may have a turn
+	place    place
+	fixed    bool // its snapshot must not be renewed
 	ended    bool
 }
 
@@ -46,13 +48,13 @@ func (s *Store) Begin(ctx context.Context, o txn.Options) (txn.Tx, error) {
 	}
 	t.snapshot.at, t.snapshot.catalog, t.snapshot.catalogKnown = shard.AtTime(p.Time), p.Catalog, !p.CatalogUndecided
 	if o.Snapshot != 0 {
-		t.snapshot.at.Time = o.Snapshot
+		t.snapshot.at.Time, t.fixed = o.Snapshot, true
 		t.snapshot.catalogKnown = t.snapshot.catalogKnown && p.Catalog <= o.Snapshot
 	}
 	if t.block, t.began = p.Block, time.Now(); t.work.Since == 0 {
 		t.work.Since = p.Time + 1 // unlike a clock, this orders work alike on every node
 	}
-	t.Buffer = buffer.New(&t.snapshot, s.config.Limits)
+	t.Buffer = buffer.New(renewing{t}, s.config.Limits)
 	return t, nil
 }
 
@@ -60,7 +62,7 @@ func (t *transaction) Snapshot() verify.Time { return t.snapshot.at.Time }
 
 func (t *transaction) Rollback() {
 	t.ended = true
-	t.endTurns()
+	t.giveWay()
 }
 
 func (t *transaction) Commit(ctx context.Context, by txn.Author) (txn.Receipt, error) {
@@ -92,6 +94,7 @@ func (t *transaction) Commit(ctx context.Context, by txn.Author) (txn.Receipt, e
 			return c.receipt(s, outcome), nil
 		case shard.Conflict:
 			s.config.Metrics.Conflicts.Inc()
+			s.hot.noteConflict(outcome.Key)
 			return nil, &txn.ConflictError{Key: outcome.Key, Attempt: t.describe(c)}
 		case shard.Replayed:
 			return nil, fmt.Errorf("%w: the id %s was used before", txn.ErrRefused, c.id)

@@ -42,6 +42,14 @@ func (r *Replica) validate(l *reign, q *CommitRequest, a *attempt) Outcome {
 	return Outcome{}
 }
 
+// Unchanged reports whether spans are sure to hold the same at two times. It looks only at memory.
+func (r *Replica) Unchanged(ctx context.Context, spans []verify.Span, from, to verify.Time) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	err := r.settle(ctx, AtTime(to), func(a *attempt) bool { return writtenIn(a.tx.Writes, spans) != nil })
+	return err == nil && from >= r.recent.horizon && r.recent.changed(spans, from) == nil
+}
+
 // validateStored checks the reads that reach back beyond what is in memory. It needs recent pinned, and not the lock.
 func (r *Replica) validateStored(ctx context.Context, q *CommitRequest) (Outcome, error) {
 	if err := r.useStorage(); err != nil {
