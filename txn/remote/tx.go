@@ -120,12 +120,9 @@ func (t *tx) Rollback() {
 }
 
 // Commit signs as the role that the client logs in as, since only that role's key is at hand.
-func (t *tx) Commit(ctx context.Context, by txn.Author) (txn.Receipt, error) {
+func (t *tx) Commit(ctx context.Context, _ txn.Author) (txn.Receipt, error) {
 	defer t.Rollback()
 	c := t.snapshot.store.client
-	if by.Signature != nil {
-		return nil, &txn.RemoteError{Code: "0A000", Message: "a signed commit through the proxy is not supported", Hint: "Connect the client to the server itself."}
-	}
 	writes, err := t.Writes(ctx)
 	if err != nil {
 		return nil, err

@@ -10,7 +10,8 @@ import (
 	"github.com/glassdb/glassdb/verify/client"
 )
 
-// The examples run against the server at $GLASSDB_URL, with the key in the file $GLASSDB_KEY, after:
+// open connects to the server that the examples run on. `go test` runs them if $GLASSDB_URL names one, and
+// $GLASSDB_KEY a key's file, after:
 //
 //	CREATE TABLE accounts (id text PRIMARY KEY, balance bigint NOT NULL);
 //	SELECT glassdb.add_key('glassdb', '<what glassdb keygen printed>');
@@ -62,8 +63,11 @@ func Example() {
 		if err == nil {
 			err = row.Scan(nil, &balance)
 		}
-		fmt.Println(balance, err) // 100, and then 70
+		fmt.Println(balance, err)
 	}
+	// Output:
+	// 100 <nil>
+	// 70 <nil>
 }
 
 // With a delay, commits return at their promise, and one proof covers many of them.
@@ -79,4 +83,5 @@ func Example_deferred() {
 		log.Fatal(err)
 	}
 	fmt.Println(c.Verified(), "transactions are proven")
+	// Output: 50 transactions are proven
 }

@@ -147,6 +147,9 @@ func (s *scan) sortedRuns(all versions, together func(a, b *verify.Version) bool
 			slices.SortStableFunc(held, func(a, b verify.Version) int {
 				return cmp.Or(cmp.Compare(a.Block, b.Block), cmp.Compare(a.Time, b.Time))
 			})
+			if s.request.Order[0].Descending {
+				slices.Reverse(held)
+			}
 			for _, v := range held {
 				if !yield(v, nil) {
 					return false

@@ -33,13 +33,27 @@ func stage(c *run.Context, args []types.Value) (types.Value, error) {
 	return void, nil
 }
 
+var errNotAlone = sqlerr.New(sqlerr.ActiveSQLTransaction, "glassdb.commit() must be all that its transaction does")
+
+// spentTx keeps the rest of a statement from making writes that nothing would commit.
+type spentTx struct{ txn.Tx }
+
+func (spentTx) Put(_, _ []byte) error { return errNotAlone }
+func (spentTx) Delete([]byte) error   { return errNotAlone }
+
 // commit commits a wire.Commit, or the staged one if its argument is empty, and returns the promise.
 func commit(c *run.Context, args []types.Value) (_ types.Value, err error) {
-	if c.Session.InBlock() {
-		return types.Null, sqlerr.New(sqlerr.ActiveSQLTransaction, "glassdb.commit() cannot run inside a transaction block")
-	}
 	if err := c.Session.Writable("glassdb.commit()"); err != nil {
 		return types.Null, err
+	}
+	switch c.Tx.(type) {
+	case txn.SigningTx:
+		return types.Null, sqlerr.Unsupported("glassdb.commit() in a transaction that is signed already").WithHint("Connect the client to the server itself.")
+	case spentTx:
+		return types.Null, errNotAlone
+	}
+	if c.Session.InBlock() || c.Tx.Savepoint() > 0 {
+		return types.Null, errNotAlone
 	}
 	data := []byte(args[0].Text())
 	if len(data) == 0 {
@@ -93,6 +107,7 @@ func commitSigned(c *run.Context, request *wire.Commit, tx *verify.SignedTx) (tx
 		return nil, err
 	}
 	spend(c, oids)
+	c.Tx = spentTx{c.Tx}
 	return receipt, err
 }
 

@@ -196,7 +196,10 @@ func (t *replayTx) settle(c *run.Context, writes []verify.Write) error {
 			return err
 		}
 	}
-	return table.Apply(c, changes)
+	if err := table.Apply(c, changes); err != nil {
+		return err
+	}
+	return table.BeforeCommit(c) // deferred checks cannot outlast the catalog and the start time that they were made under
 }
 
 // run runs the statement as its user, whom the connection must be able to become, and under its settings.
@@ -222,6 +225,8 @@ func (r *record) run(c *run.Context) (err error) {
 	store, now := c.Store, c.Env.Now
 	defer func() { c.Store, c.Env.Now = store, now }()
 	c.Store, c.Reader, c.Env.Now = &replayingStore{store, r.draws}, c.Tx.View(), time.UnixMicro(int64(r.now))
-	_, err = ddl.Run(c, s)
-	return err
+	if _, err := ddl.Run(c, s); err != nil {
+		return err
+	}
+	return table.BeforeCommit(c)
 }
