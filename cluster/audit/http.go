@@ -51,11 +51,12 @@ func (a *Auditor) serveDigest(w http.ResponseWriter, r *http.Request) {
 	}
 	ctx, cancel := context.WithTimeout(r.Context(), verdictWait)
 	defer cancel()
+	var alarm *Alarm
 	switch onHistory, err := a.Await(ctx, d); {
 	case errors.Is(err, ErrNotThisLedger):
 		http.Error(w, err.Error(), http.StatusBadRequest)
-	case errors.As(err, new(*Alarm)):
-		http.Error(w, err.Error(), http.StatusConflict)
+	case errors.As(err, &alarm):
+		http.Error(w, fmt.Sprintln(alarm)+strings.Trim(fmt.Sprint(alarm.Digests), "[]"), http.StatusConflict)
 	case err != nil:
 		http.Error(w, err.Error(), http.StatusServiceUnavailable)
 	case onHistory:

@@ -44,6 +44,9 @@ var (
 	stock = newTable(tpccSchema, "stock", "w_id int4, i_id int4", "s_quantity int4, s_ytd int4, s_order_cnt int4, s_remote_cnt int4, s_dist text, s_data text")
 )
 
+// DefaultWarehouses gives 16 clients four to a warehouse.
+const DefaultWarehouses = 4
+
 // TPCC is TPC-C with no waiting between transactions, plus VerifiedWarehouseBalance.
 type TPCC struct {
 	Warehouses int
