@@ -39,6 +39,7 @@ func run(ctx context.Context, args []string) int {
 	root := &cobra.Command{
 		Use:           "glassdb",
 		Short:         "A ledger database whose users need not trust whoever runs it",
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		PersistentPreRunE: func(cmd *cobra.Command, _ []string) error {
@@ -59,7 +60,8 @@ func run(ctx context.Context, args []string) int {
 	if err == nil {
 		return 0
 	}
-	fmt.Fprintf(os.Stderr, "%s: %s\n", cmd.CommandPath(), printable(err.Error()))
+	oneLine := strings.NewReplacer("\n\n", " ", "\n\t", " ", "\n", "; ").Replace(strings.TrimSpace(err.Error()))
+	fmt.Fprintf(os.Stderr, "%s: %s\n", cmd.CommandPath(), printable(oneLine))
 	code := exitCode(err)
 	if !started || code == exitUsage {
 		fmt.Fprintf(os.Stderr, "Run '%s --help' for usage.\n", cmd.CommandPath())
@@ -84,13 +86,16 @@ func exitCode(err error) int {
 	}
 }
 
+// setByEnvironment is the annotation of a flag that the command line left out.
+const setByEnvironment = "environment"
+
 // setFlagsFromEnvironment gives each flag that the command line left out the value of GLASSDB_<FLAG>.
 func setFlagsFromEnvironment(flags *pflag.FlagSet) error {
 	var errs []error
 	flags.VisitAll(func(f *pflag.Flag) {
 		name := "GLASSDB_" + strings.ToUpper(strings.ReplaceAll(f.Name, "-", "_"))
 		if value, set := os.LookupEnv(name); set && !f.Changed {
-			if err := flags.Set(f.Name, value); err != nil {
+			if err := errors.Join(flags.Set(f.Name, value), flags.SetAnnotation(f.Name, setByEnvironment, nil)); err != nil {
 				errs = append(errs, fmt.Errorf("%s: %w", name, err))
 			}
 		}

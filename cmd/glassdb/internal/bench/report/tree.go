@@ -1,0 +1,121 @@
+package report
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/cockroachdb/pebble/v2"
+
+	"github.com/glassdb/glassdb/kvmap"
+	"github.com/glassdb/glassdb/ledger"
+	"github.com/glassdb/glassdb/verify"
+	"github.com/glassdb/glassdb/verify/codec"
+	"github.com/glassdb/glassdb/verify/row"
+)
+
+// storedTree is a POS-tree whose pages are in Pebble, as a shard's are.
+type storedTree struct {
+	db       *pebble.DB
+	forest   *kvmap.Forest
+	root     kvmap.Root
+	nextPage uint64
+}
+
+func (t *storedTree) ReadPage(number uint64, use func([]byte)) error {
+	page, closer, err := t.db.Get(verify.BlockKey(number))
+	if err != nil {
+		return err
+	}
+	use(page)
+	return closer.Close()
+}
+
+func (t *storedTree) update(keys [][]byte) error {
+	batch := t.db.NewBatch()
+	w := t.forest.NewWriter(t.nextPage, func(number uint64, page []byte) error { return batch.Set(verify.BlockKey(number), page, nil) })
+	var updateErr, closeErr error
+	t.root, updateErr = w.Update(t.root, keys, func(int, kvmap.Item) (item kvmap.Item) {
+		for i := 0; i < len(item.Hash); i += 8 {
+			binary.LittleEndian.PutUint64(item.Hash[i:], rand.Uint64())
+		}
+		return item
+	})
+	t.nextPage, closeErr = w.Close()
+	return errors.Join(updateErr, closeErr, batch.Commit(pebble.NoSync), batch.Close())
+}
+
+// leastHashes returns the hashes that updating keys cannot do without: one for each key, and one for each fork above any.
+func (t *storedTree) leastHashes(keys [][]byte) (int, error) {
+	spans := make([]verify.Span, len(keys))
+	for i, key := range keys {
+		spans[i] = verify.KeySpan(key)
+	}
+	var pruned []byte
+	err := t.forest.Prove(&pruned, t.root, spans, func(tree *verify.TreeWriter, _ []byte, item kvmap.Item) error {
+		tree.Pruned(item.Hash)
+		return nil
+	})
+	// All that is left is forks and pruned subtrees, as docs/format.md writes them.
+	const fork = 2
+	forks := 0
+	for r := codec.NewReader(pruned); r.Len() > 0; {
+		if r.Byte() == fork {
+			forks++
+			r.Uint()
+			r.Bytes()
+		} else {
+			r.Take(len(verify.Hash{}))
+		}
+	}
+	return len(keys) + forks, err
+}
+
+func (s *suite) tree() error {
+	const blocks, perBlock = 300, 1000
+	dir := s.folder()
+	defer os.RemoveAll(dir)
+	db, err := ledger.Open(dir, ledger.Options{})
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	t := &storedTree{db: db.Pebble(), nextPage: 1}
+	t.forest = kvmap.NewForest(t, kvmap.NewCache(ledger.DefaultCacheSize/3))
+	all := make([][]byte, s.entries())
+	for id := range all {
+		all[id] = row.AppendIntKey(row.RowPrefix(16384), int64(id))
+	}
+	if err := t.update(all); err != nil {
+		return err
+	}
+	var updating, hashing time.Duration
+	for range blocks {
+		keys := make([][]byte, perBlock)
+		for i := range keys {
+			keys[i] = all[rand.IntN(len(all))]
+		}
+		slices.SortFunc(keys, bytes.Compare)
+		keys = slices.CompactFunc(keys, bytes.Equal)
+		started := time.Now()
+		if err := t.update(keys); err != nil {
+			return err
+		}
+		updating += time.Since(started)
+		hashes, err := t.leastHashes(keys)
+		if err != nil {
+			return err
+		}
+		started = time.Now()
+		for h := t.root.Hash; hashes > 0; hashes-- {
+			h = verify.InnerHash(h, h, keys[0])
+		}
+		hashing += time.Since(started)
+	}
+	s.compareTimes("Tree update, 1,000 of 1,000,000 keys, beside its hashes", updating/blocks, hashing/blocks, target{atMost: 4})
+	return nil
+}
