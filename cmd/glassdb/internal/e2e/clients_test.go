@@ -11,13 +11,13 @@ import (
 	"github.com/glassdb/glassdb/cmd/glassdb/internal/harness"
 )
 
-// A client uses a server as testdata/clients/README.md describes, and returns a digest and a proof.
-type client struct {
+// A driver uses a server as testdata/clients/README.md describes, and returns a digest and a proof.
+type driver struct {
 	name string
 	use  func(t *testing.T, url string) (digest, proof string)
 }
 
-var clients = []client{
+var clients = []driver{
 	{"pgx", usePgx}, {"pq", usePq}, {"gorm", useGorm}, {"psql", usePsql},
 	python("psycopg2", "psycopg2"), python("psycopg3", "psycopg"), python("asyncpg", "asyncpg"),
 	python("sqlalchemy", "pandas"), python("odbc", "pyodbc"), python("django", "django"),
@@ -85,8 +85,8 @@ func digestAndProof(output string) (digest, proof string) {
 }
 
 // python runs Debian's interpreter, for which Debian's packages install their modules.
-func python(name, module string) client {
-	return client{name, func(t *testing.T, url string) (string, string) {
+func python(name, module string) driver {
+	return driver{name, func(t *testing.T, url string) (string, string) {
 		if found, _ := filepath.Glob("/usr/lib/python3/dist-packages/" + module + "*"); found == nil {
 			harness.Missing(t, "run .ci/install-clients: no Python module "+module)
 		}

@@ -151,7 +151,11 @@ func onDatabase(d directory.Directory, who access.Subject, object []argument, pr
 	if found, err := isDatabase(d, object[0]); !found {
 		return types.Null, err
 	}
-	return holdsAny(openRights(who, databasePrivileges, catalog.Connect), privileges, databasePrivileges)
+	rights := openRights(who, databasePrivileges, catalog.Connect)
+	if who.CreatesSchemas() {
+		rights.Held |= catalog.Create
+	}
+	return holdsAny(rights, privileges, databasePrivileges)
 }
 
 func onTablespace(_ directory.Directory, who access.Subject, _ []argument, privileges string) (types.Value, error) {

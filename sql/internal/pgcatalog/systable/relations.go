@@ -109,9 +109,10 @@ func pgIndex(b *builder) {
 		if r.Kind != catalog.KindIndex {
 			continue
 		}
+		isKey := slices.ContainsFunc(r.Table.Constraints, func(c *catalog.Constraint) bool { return c.Kind == catalog.PrimaryKey && c.Index == r.OID })
 		b.add(fields{
 			"indexrelid": number(r.OID), "indrelid": number(r.Table.OID), "indnatts": number(len(r.Columns)),
-			"indnkeyatts": number(len(r.Columns)), "indisunique": boolean(r.Index.Unique), "indisprimary": boolean(r.Index.Primary),
+			"indnkeyatts": number(len(r.Columns)), "indisunique": boolean(r.Index.Unique), "indisprimary": boolean(isKey),
 			"indimmediate": yes, "indisvalid": yes, "indisready": yes, "indislive": yes,
 			"indkey": vector(r.Index.Columns, attributeNumber), "indoption": vector(r.Index.Order, number),
 			"indcollation": vector(r.Columns, func(c catalog.Column) types.Value { return number(directory.CollationOf(c.TypeOID)) }),
