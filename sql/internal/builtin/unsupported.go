@@ -11,7 +11,7 @@ var outsideDialect = strings.Fields(`
 	@@ @@@ @? <-> &< &> -|- ~= >>= <<= ## !! ?# ?- ?-| ?|| @-@ <^ >^ |>> <<| &<| |&>
 	to_tsvector to_tsquery plainto_tsquery phraseto_tsquery websearch_to_tsquery ts_* setweight
 	json_to_tsvector jsonb_to_tsvector array_to_tsvector tsvector_* jsonb_path_*
-	json_populate_record* jsonb_populate_record* json_to_record* jsonb_to_record*
+	json_populate_record* jsonb_populate_record*
 	xml* xpath* query_to_xml* table_to_xml* schema_to_xml* database_to_xml* cursor_to_xml*
 	int4range int8range numrange tsrange tstzrange daterange range_* isempty lower_inc upper_inc lower_inf upper_inf
 	int4multirange int8multirange nummultirange tsmultirange tstzmultirange datemultirange multirange
