@@ -5,23 +5,20 @@ import (
 	"strings"
 )
 
-// HideStrings returns text, which may be cut short, with every string replaced by '?'.
+// HideStrings returns text, which may be cut short, with every string replaced by '?'. In a statement on a role it
+// also hides whatever follows PASSWORD, since a password in the wrong quotes is still one.
 func HideStrings(text string) string {
 	var hidden strings.Builder
-	copied := int32(0)
+	copied, onRole, secret := int32(0), false, false
 	for _, t := range Tokens(text) {
-		// The grammar takes only a string after PASSWORD, but a mistake must not be shown either.
-		if before := strings.TrimSpace(text[copied:t.Start]); t.Kind == String || t.Kind == OtherString || t.Kind == QuotedWord && endsInPassword(before) {
+		if secret || t.Kind == String || t.Kind == OtherString {
 			hidden.WriteString(text[copied:t.Start] + "'?'")
 			copied = t.End
 		}
+		onRole = onRole || is(text, t, "role") || is(text, t, "user")
+		secret = onRole && is(text, t, "password")
 	}
 	return hidden.String() + text[copied:]
-}
-
-func endsInPassword(text string) bool {
-	const word = "password"
-	return len(text) >= len(word) && strings.EqualFold(text[len(text)-len(word):], word)
 }
 
 // HidePasswords is HideStrings for a text that mentions a password. It returns any other as it is.

@@ -106,11 +106,7 @@ func Lift(s *Statement, literals []Literal) (*Statement, []Lifted) {
 		}
 		l.operands(n.UpdateStmt.WhereClause)
 	case *pg.Node_InsertStmt:
-		if rows := n.InsertStmt.SelectStmt.GetSelectStmt().GetValuesLists(); len(rows) == 1 {
-			for _, item := range rows[0].GetList().Items {
-				l.value(item)
-			}
-		}
+		l.rows(n.InsertStmt.SelectStmt.GetSelectStmt())
 	}
 	return &lifted, l.lifted
 }
@@ -119,6 +115,18 @@ type lifter struct {
 	source   string
 	literals []Literal
 	lifted   []Lifted
+}
+
+// rows lifts from a bare VALUES, whose items each take their column's type. Under ORDER BY or LIMIT they would not.
+func (l *lifter) rows(values *pg.SelectStmt) {
+	if values == nil || values.SortClause != nil || values.LimitCount != nil || values.LimitOffset != nil || values.WithClause != nil {
+		return
+	}
+	for _, row := range values.ValuesLists {
+		for _, item := range row.GetList().Items {
+			l.value(item)
+		}
+	}
 }
 
 var liftedOperators = []string{"=", "<>", "<", "<=", ">", ">=", "+", "-", "*"}

@@ -1,0 +1,100 @@
+-- Cursors.
+CREATE TABLE t (id int PRIMARY KEY);
+INSERT INTO t SELECT generate_series(1, 5);
+DECLARE c CURSOR FOR SELECT * FROM t;
+FETCH c;
+CLOSE c;
+
+-- A cursor sees the state at its declaration, and several may be open.
+BEGIN;
+DECLARE c NO SCROLL CURSOR FOR SELECT id FROM t ORDER BY id;
+INSERT INTO t VALUES (6);
+DECLARE d CURSOR FOR SELECT id FROM t ORDER BY id DESC;
+FETCH 2 FROM c;
+DELETE FROM t WHERE id = 4;
+FETCH NEXT FROM d;
+MOVE 1 IN c;
+FETCH ALL c;
+FETCH c;
+FETCH PRIOR d;
+FETCH FORWARD 2 d;
+SELECT name, is_holdable FROM pg_cursors WHERE name <> '';
+FETCH PRIOR c;
+ROLLBACK;
+FETCH d;
+
+-- Every way to move.
+BEGIN;
+DECLARE c SCROLL CURSOR FOR SELECT id FROM t ORDER BY id;
+FETCH RELATIVE 0 c;
+FETCH BACKWARD 1 c;
+FETCH ABSOLUTE 3 c;
+FETCH 0 c;
+MOVE 0 c;
+FETCH RELATIVE -2 c;
+FETCH RELATIVE -2 c;
+FETCH RELATIVE 2 c;
+FETCH LAST c;
+FETCH c;
+FETCH c;
+FETCH BACKWARD 2 c;
+FETCH ABSOLUTE -5 c;
+FETCH ABSOLUTE -6 c;
+FETCH ABSOLUTE 9 c;
+FETCH -1 c;
+MOVE BACKWARD ALL c;
+MOVE ALL c;
+FETCH BACKWARD ALL c;
+FETCH FIRST c;
+MOVE ABSOLUTE 0 c;
+FETCH BACKWARD -2 c;
+MOVE RELATIVE 100 c;
+FETCH PRIOR c;
+DECLARE c CURSOR FOR SELECT 1;
+ROLLBACK;
+
+-- WITH HOLD outlives a commit, with the rows that it had then, but not a rollback.
+DECLARE outside CURSOR WITH HOLD FOR SELECT id FROM t ORDER BY id;
+BEGIN;
+DECLARE inside SCROLL CURSOR WITH HOLD FOR SELECT id FROM t ORDER BY id;
+FETCH 2 inside;
+COMMIT;
+DELETE FROM t WHERE id > 2;
+FETCH 2 inside;
+FETCH FIRST inside;
+BEGIN;
+FETCH 2 outside;
+DECLARE lost CURSOR WITH HOLD FOR SELECT 1;
+ROLLBACK;
+FETCH ALL outside;
+FETCH lost;
+CLOSE inside;
+CLOSE ALL;
+FETCH outside;
+
+-- An error in the rest of a held cursor fails the commit.
+BEGIN;
+INSERT INTO t VALUES (3);
+DECLARE c CURSOR WITH HOLD FOR SELECT 1 / (id - 2) FROM t;
+COMMIT;
+SELECT * FROM t;
+
+-- A rollback to a savepoint closes later cursors, and does not move earlier ones back.
+BEGIN;
+DECLARE earlier CURSOR FOR SELECT id FROM t ORDER BY id;
+SAVEPOINT a;
+DECLARE later CURSOR FOR SELECT 1;
+FETCH earlier;
+ROLLBACK TO a;
+FETCH later;
+ROLLBACK TO a;
+FETCH earlier;
+DECLARE c SCROLL NO SCROLL CURSOR FOR SELECT 1;
+ROLLBACK;
+
+-- A cursor reads no further than it is asked to.
+BEGIN;
+DECLARE c CURSOR FOR SELECT 10 / (3 - n) AS q FROM generate_series(1, 3) n;
+FETCH 2 c;
+FETCH c;
+ROLLBACK;
