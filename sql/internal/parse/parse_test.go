@@ -136,7 +136,7 @@ func TestShapesAndLiftedValues(t *testing.T) {
 	if want := []string{"-200", "it's", "61"}; !slices.Equal(values, want) {
 		t.Errorf("got %q, want %q", values, want)
 	}
-	printed, err := pg.Deparse(&pg.ParseResult{Stmts: []*pg.RawStmt{{Stmt: tree.Node}}})
+	printed, err := pg.Deparse(&pg.ParseResult{Version: 170007, Stmts: []*pg.RawStmt{{Stmt: tree.Node}}})
 	if want := "UPDATE t SET a = $1, b = $2 WHERE id = $3 RETURNING 7"; printed != want {
 		t.Errorf("got %q (%v), want %q", printed, err, want)
 	}
