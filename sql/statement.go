@@ -178,7 +178,7 @@ func (s *Session) asOfParameters(p *prepared, values []types.Value, x *execution
 		return p, err
 	}
 	c.Params = values
-	fitted, err := current.Prepared, error(nil)
+	fitted, err := current.For(c)
 	if err != nil || fitted == current.Prepared {
 		return p, err
 	}

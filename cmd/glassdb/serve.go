@@ -18,6 +18,7 @@ import (
 	"github.com/glassdb/glassdb/cmd/glassdb/internal/node"
 	"github.com/glassdb/glassdb/ledger"
 	"github.com/glassdb/glassdb/sql"
+	"github.com/glassdb/glassdb/verify"
 )
 
 type serveFlags struct {
@@ -109,6 +110,8 @@ func (f *serveFlags) check(flags *pflag.FlagSet) (err error) {
 		return err
 	case c.Data == "":
 		return usagef("--data must name a folder")
+	case c.Store.Shards > verify.MaxShards:
+		return usagef("--shards can be at most %d", verify.MaxShards)
 	case c.SQL.Limits.Nesting > sql.MaxNesting:
 		return usagef("--max-nesting can be at most %d", sql.MaxNesting)
 	case !isHostPort(c.Listen):
