@@ -34,8 +34,12 @@ type compiledProjection struct {
 	row    []types.Value
 }
 
-func newExecution(p *Planner, pool *sync.Pool) *Execution {
-	return &Execution{planner: p, machine: exec.New(&p.binder.Cols), pool: pool}
+// execution returns an idle Execution, with whatever it has compiled, or a new one.
+func (p *Planner) execution() *Execution {
+	if x, ok := p.idle.Get().(*Execution); ok {
+		return x
+	}
+	return &Execution{planner: p, machine: exec.New(&p.binder.Cols), pool: &p.idle}
 }
 
 func (x *Execution) attach(c *run.Context) {

@@ -30,7 +30,8 @@ func (h *host) Moment(kind parse.AsOfKind, argument *ir.Expr, usesParams bool) (
 	p := (*Planner)(h)
 	m := &moment{kind: kind, argument: p.projection(nil, argument), catalog: p.Context.Catalog, accesses: len(p.binder.Accesses)}
 	if !usesParams || p.knowsParams {
-		x := newExecution(p, nil)
+		x := p.execution()
+		x.pool = nil // EXPLAIN ANALYZE needs one that has compiled nothing
 		defer x.Close()
 		x.attach(p.Context)
 		// Only a subquery can read a relation, or a moment that came before.

@@ -3,6 +3,7 @@ package query
 import (
 	"cmp"
 	"slices"
+	"sync"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -30,6 +31,7 @@ type Planner struct {
 	// modifications are the data-modifying WITH queries, each after those that it reads.
 	modifications []Body
 	writes        string
+	idle          sync.Pool // of *Execution
 	// steps lists the statement's writes with their queries, for EXPLAIN; the last of open is being planned.
 	steps, open []*step
 	// Each kind of part is numbered, so that an Execution finds its compiled form in a slice.
@@ -98,9 +100,9 @@ func (h *host) Modify(node *pg.Node) (int, []run.Column, error) {
 }
 
 // Begin starts an execution of what a Planner from NewPlanner has bound, checking privileges. Any number may run at
-// once. Close it afterwards.
+// once. Close it afterwards, once: it is then used again.
 func (p *Planner) Begin(c *run.Context) (*Execution, error) {
-	x := newExecution(p, nil)
+	x := p.execution()
 	fresh, err := x.start(c)
 	if err == nil && !fresh {
 		err = sqlerr.New(sqlerr.ObjectNotInPrerequisiteState, "the catalog at the moment that AS OF names has changed since the statement was planned")
@@ -166,6 +168,9 @@ func (p *Planner) Dependencies() []Dependency {
 	}
 	return list
 }
+
+// SettingLiterals returns, by location, the type of each literal so far that was read under the session's settings.
+func (p *Planner) SettingLiterals() map[int32]types.OID { return p.binder.SettingLiterals }
 
 // Target is a column that is assigned to.
 type Target = bind.Target

@@ -13,7 +13,6 @@ package query
 import (
 	"slices"
 	"strconv"
-	"sync"
 	"sync/atomic"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -40,7 +39,6 @@ type Builder func(p *Planner, node *pg.Node) (Body, error)
 type Prepared struct {
 	planner *Planner
 	body    Body
-	idle    sync.Pool // of *Execution
 	// rebound is the statement as it was last planned for other past catalogs.
 	rebound atomic.Pointer[Prepared]
 }
@@ -131,12 +129,9 @@ const maxRebinds = 4
 func (p *Prepared) begin(c *run.Context) (*Prepared, *Execution, error) {
 	actual := p
 	for range maxRebinds {
-		x, _ := actual.idle.Get().(*Execution)
-		if x == nil {
-			x = newExecution(actual.planner, &actual.idle)
-			if e, ok := actual.body.(*explanation); ok {
-				e.instrument(x)
-			}
+		x := actual.planner.execution()
+		if e, ok := actual.body.(*explanation); ok {
+			e.instrument(x)
 		}
 		fresh, err := x.start(c)
 		if err == nil && fresh {

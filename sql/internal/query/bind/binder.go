@@ -40,7 +40,9 @@ type Binder struct {
 	Dependencies []*catalog.Dependency
 	// Locks is the statement's FOR UPDATE or the like, if any.
 	Locks string
-	// UsesSettings is set once a literal has been read whose meaning depends on the session.
+	// SettingLiterals has, by location, the type of each literal whose meaning depends on the session's settings.
+	SettingLiterals map[int32]types.OID
+	// UsesSettings is set if there is such a literal, in a view too.
 	UsesSettings bool
 
 	context     *run.Context

@@ -150,10 +150,21 @@ func (s *scope) resolveUnknown(e *ir.Expr, to types.Type) *ir.Expr {
 		var err error
 		out.Value, err = types.ParseText(s.context.Env, out.Type, e.Value.Text())
 		check(err, e.Location)
-		base := cmp.Or(types.ElemOf(to.OID), to.OID)
-		s.UsesSettings = s.UsesSettings || types.CategoryOf(base) == types.CategoryDateTime || base == types.Interval
+		s.noteLiteral(&out)
 	}
 	return &out
+}
+
+func (b *Binder) noteLiteral(e *ir.Expr) {
+	if base := cmp.Or(types.ElemOf(e.Type.OID), e.Type.OID); types.CategoryOf(base) != types.CategoryDateTime && base != types.Interval {
+		return
+	}
+	if b.UsesSettings = true; b.SettingLiterals == nil {
+		b.SettingLiterals = map[int32]types.OID{}
+	}
+	if b.text.view == nil {
+		b.SettingLiterals[e.Location] = e.Type.OID
+	}
 }
 
 // typed makes an untyped literal or parameter text.

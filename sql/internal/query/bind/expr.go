@@ -55,7 +55,7 @@ func (s *scope) expr(node *pg.Node) *ir.Expr {
 	case *pg.Node_FuncCall:
 		return s.funcCall(n.FuncCall)
 	case *pg.Node_SubLink:
-		return s.subLink(n.SubLink)
+		return s.sharedSubLink(n.SubLink)
 	case *pg.Node_NullTest:
 		return nullTest(s.expr(n.NullTest.Arg), n.NullTest.Nulltesttype == pg.NullTestType_IS_NULL)
 	case *pg.Node_BooleanTest:

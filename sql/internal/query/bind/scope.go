@@ -69,6 +69,7 @@ type scope struct {
 	windowDefs []*pg.WindowDef
 	windows    []*window
 	sets       []*setCall
+	subLinks   []boundSubLink
 }
 
 func (s *scope) child() *scope { return &scope{Binder: s.Binder, parent: s, depth: s.depth + 1} }

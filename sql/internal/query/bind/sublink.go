@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
+	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/glassdb/glassdb/sql/internal/query/ir"
 	"github.com/glassdb/glassdb/sql/internal/types"
@@ -27,6 +28,56 @@ func (s *scope) subquery(node *pg.Node, location int32) (*ir.Subquery, []*ir.Exp
 		s.subqueryNames[node] = r.Columns[0].Name
 	}
 	return ir.NewSubquery(r.Root, r.Cols), results
+}
+
+type boundSubLink struct {
+	syntax *pg.SubLink
+	expr   *ir.Expr
+}
+
+// sharedSubLink gives a subquery that the select list and a later clause both spell out one expression, so that GROUP BY
+// and DISTINCT see them as the same.
+func (s *scope) sharedSubLink(n *pg.SubLink) *ir.Expr {
+	if s.clause != inGroupBy && !s.clause.allowsAggregates() || s.text.asOf != nil {
+		return s.subLink(n)
+	}
+	for _, earlier := range s.subLinks {
+		if s.clause != inSelect && sameSyntax(earlier.syntax.ProtoReflect(), n.ProtoReflect()) {
+			return at(earlier.expr, n.Location)
+		}
+	}
+	e := s.subLink(n)
+	s.subLinks = append(s.subLinks, boundSubLink{n, e})
+	return e
+}
+
+// sameSyntax reports whether two parse trees of one kind differ only in their locations.
+func sameSyntax(a, b protoreflect.Message) bool {
+	fields := a.Descriptor().Fields()
+	for i := range fields.Len() {
+		switch f := fields.Get(i); {
+		case f.Name() == "location":
+		case a.Has(f) != b.Has(f):
+			return false
+		case a.Has(f) && !sameValue(f, a.Get(f), b.Get(f)):
+			return false
+		}
+	}
+	return true
+}
+
+func sameValue(f protoreflect.FieldDescriptor, a, b protoreflect.Value) bool {
+	switch {
+	case f.Message() == nil:
+		return a.Equal(b)
+	case !f.IsList():
+		return sameSyntax(a.Message(), b.Message())
+	}
+	same := a.List().Len() == b.List().Len()
+	for i := 0; same && i < a.List().Len(); i++ {
+		same = sameSyntax(a.List().Get(i).Message(), b.List().Get(i).Message())
+	}
+	return same
 }
 
 func (s *scope) subLink(n *pg.SubLink) *ir.Expr {
