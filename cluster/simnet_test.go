@@ -85,7 +85,11 @@ func (s *simNet) newPort(address string) *simPort {
 }
 
 func (p *simPort) Serve(h peer.Handler) {
-	p.net.change(func() { p.handler, p.net.ports[p.address] = h, p })
+	p.net.change(func() {
+		if p.life.Err() == nil { // one that crashed while it started must not displace its successor
+			p.handler, p.net.ports[p.address] = h, p
+		}
+	})
 }
 
 // enter returns the live port at an address, which stays open until busy.Done. Otherwise it says whether a connection

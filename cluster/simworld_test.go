@@ -96,7 +96,7 @@ func (w *world) await(within time.Duration, what string, holds func() bool) {
 	for deadline := time.Now().Add(within); !holds(); time.Sleep(50 * time.Millisecond) {
 		if time.Now().After(deadline) {
 			for _, p := range w.running() {
-				w.t.Logf("%s: %+v\n%+v", p.port.address, p.node.nodes(), p.node.atlas.Map().Groups)
+				w.t.Logf("%s sees %v; settled: %v", p.port.address, p.node.nodes(), p.node.atlas.Map().Settled())
 			}
 			w.t.Fatalf("not within %v: %s", within, what)
 		}
