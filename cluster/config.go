@@ -41,8 +41,10 @@ type Config struct {
 	// Replicas is how many nodes hold each shard. It counts only if this node founds the cluster.
 	Replicas int
 
-	keepLog int64
-	seed    uint64
+	// The simulation sets these.
+	keepLog        int64
+	seed           uint64
+	beforeLogWrite func()
 }
 
 // defaultKeepLog lets a follower that was away for a while go on from the log, with no snapshot.

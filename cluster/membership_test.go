@@ -122,7 +122,7 @@ func TestGrowingAndShrinking(t *testing.T) {
 		if count := added.bumpTimes(1); count != 6 {
 			w.t.Fatalf("the count is %d", count)
 		}
-		w.checkProof(added.node(), trusted, verify.Question{Kind: verify.AppendOnly})
+		w.checkExtends(added.node(), trusted)
 	})
 }
 
@@ -206,7 +206,7 @@ func TestASingleNodeBecomesTheFirstMember(t *testing.T) {
 		if got, err := other.node().DigestAt(w.context(time.Minute), trusted.Block); got != trusted || other.bumpTimes(1) != 2 {
 			w.t.Fatalf("the history did not carry over: %v", err)
 		}
-		w.checkProof(other.node(), trusted, verify.Question{Kind: verify.AppendOnly})
+		w.checkExtends(other.node(), trusted)
 	})
 }
 

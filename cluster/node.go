@@ -147,7 +147,8 @@ func (n *Node) assemble(m *placement.Map) {
 	shards := make([]shard.Service, m.Ledger.Shards)
 	n.host = host.New(host.Config{
 		Self: n.id, Atlas: n.atlas, Directory: n.directory, Endpoint: n.endpoint,
-		KeepLog: c.keepLog, Seed: n.random.Uint64(), Logger: n.log, OnLead: n.pulseSoon, OnFailure: n.fail,
+		KeepLog: c.keepLog, Seed: n.random.Uint64(), BeforeLogWrite: c.beforeLogWrite,
+		Logger: n.log, OnLead: n.pulseSoon, OnFailure: n.fail,
 		EditMap: func(ctx context.Context, e placement.Edit) (*placement.Map, error) { return n.router.EditMap(ctx, e) },
 		Shard: shard.Config{
 			DB: n.folder.DB, Identity: m.Ledger, Peer: func(number int) shard.Service { return shards[number] },

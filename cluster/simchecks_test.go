@@ -2,21 +2,20 @@ package cluster
 
 import (
 	"context"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"time"
 
 	"github.com/glassdb/glassdb/cluster/internal/peer"
 	"github.com/glassdb/glassdb/txn"
+	"github.com/glassdb/glassdb/txn/txntest"
 	"github.com/glassdb/glassdb/verify"
-	"github.com/glassdb/glassdb/verify/row"
 )
 
 // counters are one key on each of three shards, which every bump raises together.
 var counters = func() (keys [DefaultShards][]byte) {
-	for n := uint32(0); keys[0] == nil || keys[1] == nil || keys[2] == nil; n++ {
-		key := binary.BigEndian.AppendUint32(row.RowPrefix(77), n)
+	for n := 0; keys[0] == nil || keys[1] == nil || keys[2] == nil; n++ {
+		key := txntest.Key(77, n)
 		keys[verify.ShardOf(key, len(keys))] = key
 	}
 	return keys
@@ -38,23 +37,15 @@ func readCounters(ctx context.Context, r txn.Reader) (count int, _ error) {
 }
 
 // bump raises the counters in one transaction, and returns their new value. It retries conflicts only.
-func bump(ctx context.Context, store txn.Store) (int, error) {
-	for options := (txn.Options{}); ; {
-		tx, err := store.Begin(ctx, options)
-		if err != nil {
-			return 0, err
-		}
-		count, err := readCounters(ctx, tx)
+func bump(ctx context.Context, store txn.Store) (count int, err error) {
+	_, err = txntest.Update(ctx, store, func(tx txn.Tx) (err error) {
+		count, err = readCounters(ctx, tx)
 		for _, key := range counters {
 			err = errors.Join(err, tx.Put(key, make([]byte, count+1)))
 		}
-		if err == nil {
-			_, err = tx.Commit(ctx, txn.Author{Role: "test"})
-		}
-		if tx.Rollback(); !errors.As(err, &options.After) {
-			return count + 1, err
-		}
-	}
+		return err
+	})
+	return count + 1, err
 }
 
 // bumpWithin bumps on a machine, and fails the test if that fails or takes too much simulated time.
@@ -111,14 +102,9 @@ func (w *world) checkReplicas() verify.Digest {
 	return newest
 }
 
-// checkProof has a node prove a question from a trusted digest.
-func (w *world) checkProof(n *Node, trusted verify.Digest, q verify.Question) {
+// checkExtends has a node prove that its history extends a digest.
+func (w *world) checkExtends(n *Node, trusted verify.Digest) {
 	w.t.Helper()
-	checker := verify.NewChecker(trusted, q)
-	for page, err := range n.Prove(w.context(time.Minute), q, []verify.Digest{trusted}) {
-		w.check(err)
-		_, err = checker.Check(page.Proof)
-		w.check(err)
-	}
-	w.check(checker.Finish())
+	_, err := txntest.Prove(w.context(time.Minute), n, trusted, verify.Question{Kind: verify.AppendOnly})
+	w.check(err)
 }

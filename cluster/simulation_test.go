@@ -3,6 +3,7 @@ package cluster
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"time"
 
 	"github.com/glassdb/glassdb/txn"
+	"github.com/glassdb/glassdb/txn/txntest"
 )
 
 const (
@@ -21,7 +23,7 @@ const (
 	simFaults  = 6
 )
 
-// TestSimulation runs a bank through a seeded storm of faults. A failure's name has its seed.
+// TestSimulation runs transactions through a seeded storm of faults. A failure's name has its seed.
 func TestSimulation(t *testing.T) {
 	count := uint64(simSeeds)
 	if more, err := strconv.ParseUint(os.Getenv("GLASSDB_SIM_SEEDS"), 10, 64); err == nil {
@@ -33,7 +35,7 @@ func TestSimulation(t *testing.T) {
 func storm(w *world) {
 	w.config.Shards = 1 + w.random.IntN(3)
 	w.form(w.machines[:3]...)
-	b := &bank{t: w.t, drawn: map[int64]bool{}}
+	work := &workload{appends: txntest.Appends{Keys: 8}, bank: txntest.Bank{Accounts: 6}}
 	var (
 		clients sync.WaitGroup
 		calm    atomic.Bool
@@ -47,7 +49,11 @@ func storm(w *world) {
 				if p := w.machines[random.IntN(len(w.machines))].serving(); p != nil {
 					// Some clients give up early, as on a statement's timeout.
 					ctx, cancel := context.WithTimeout(w.t.Context(), time.Duration(1+random.IntN(8))*time.Second)
-					b.serve(ctx, p, random)
+					err := work.step(ctx, p.node, random)
+					expected := errors.Is(err, txn.ErrUnavailable) || errors.Is(err, txn.ErrOutcomeUnknown)
+					if err != nil && !expected && ctx.Err() == nil {
+						w.t.Errorf("on %s: %v", p.port.address, err)
+					}
 					cancel()
 				}
 				time.Sleep(time.Duration(random.IntN(300)) * time.Millisecond)
@@ -66,7 +72,37 @@ func storm(w *world) {
 	calm.Store(true)
 	clients.Wait()
 	s.finish()
-	b.check(w)
+	node, ctx := w.running()[0].node, w.context(10*time.Minute)
+	w.check(work.bank.Step(ctx, node, w.random))
+	w.check(work.appends.Check(ctx, node))
+	w.check(work.bank.Check(ctx, node))
+	w.checkReplicas()
+}
+
+// workload mixes transactions, digests, promises and counters, and keeps what it was told.
+type workload struct {
+	appends txntest.Appends
+	bank    txntest.Bank
+	drawn   sync.Map
+}
+
+func (w *workload) step(ctx context.Context, store txn.Store, random *rand.Rand) error {
+	switch random.IntN(10) {
+	case 0:
+		return w.appends.Evidence.KeepDigest(ctx, store)
+	case 1:
+		number, err := store.Draw(ctx, 1, 1)
+		if err != nil {
+			return err
+		}
+		if _, again := w.drawn.Swap(number, true); again {
+			return fmt.Errorf("a counter gave %d twice", number)
+		}
+		return nil
+	case 2, 3, 4:
+		return w.bank.Step(ctx, store, random)
+	}
+	return w.appends.Step(ctx, store, random)
 }
 
 // saboteur may do anything, except lose more than one disk or member.
@@ -80,7 +116,7 @@ type saboteur struct {
 func (s *saboteur) pick() *machine { return s.members[s.random.IntN(len(s.members))] }
 
 func (s *saboteur) strike() {
-	switch m, other, vanish := s.pick(), s.pick(), s.random.IntN(2) == 0; s.random.IntN(12) {
+	switch m, other, vanish := s.pick(), s.pick(), s.random.IntN(2) == 0; s.random.IntN(13) {
 	case 0:
 		m.crash(vanish)
 	case 1:
@@ -107,6 +143,8 @@ func (s *saboteur) strike() {
 			s.machines[len(s.machines)-1].start()
 		}
 	case 11:
+		m.diskDelay.Store(s.random.Int64N(int64(400 * time.Millisecond)))
+	case 12:
 		s.loseMember(s.members[s.random.IntN(3)], vanish)
 	}
 }
@@ -144,6 +182,7 @@ func (s *saboteur) mend() {
 	s.heal()
 	s.net.change(func() { s.net.onStep = nil })
 	for _, m := range s.members {
+		m.diskDelay.Store(0)
 		m.start()
 	}
 }

@@ -36,7 +36,8 @@ type world struct {
 type machine struct {
 	*world
 	address string
-	skew    atomic.Int64
+	// The clock's error, and how much longer than usual a sync takes.
+	skew, diskDelay atomic.Int64
 
 	mu      sync.Mutex
 	disk    *vfs.MemFS
@@ -46,13 +47,14 @@ type machine struct {
 
 // process is one run of a node.
 type process struct {
-	port   *simPort
-	opened chan struct{}
-	node   *Node
-	err    error
+	port    *simPort
+	opened  chan struct{}
+	node    *Node
+	err     error
+	closing atomic.Bool
 }
 
-// dead reports whether the process has crashed. What it says from then on, no client would have heard.
+// dead reports whether the process has crashed.
 func (p *process) dead() bool { return p.port.life.Err() != nil }
 
 // simulate runs a scenario on machines that are not started yet. The join list is the first three.
@@ -192,6 +194,8 @@ func (m *machine) start() {
 	c := m.config
 	c.Options, c.Advertise = m.options(), m.address
 	c.seed = m.seed<<32 | uint64(slices.Index(m.machines, m))<<16 | m.boots
+	random := rand.New(rand.NewPCG(c.seed, 1))
+	c.beforeLogWrite = func() { time.Sleep(time.Duration(1 + random.Int64N(int64(time.Millisecond)+m.diskDelay.Load()))) }
 	m.tasks.Go(func() {
 		p.node, p.err = open(p.port.life, simDir, c.withDefaults(), p.port, func(own peer.Card) (peer.Gossip, error) {
 			simGossip{p.port}.Publish(own)
@@ -199,7 +203,9 @@ func (m *machine) start() {
 		})
 		if close(p.opened); p.err == nil {
 			<-p.port.life.Done()
-			p.node.closeOnce.Do(func() { _ = p.node.halt() })
+			if p.node.stop(); !p.closing.Swap(true) {
+				_ = p.node.halt()
+			}
 		}
 	})
 }
@@ -251,7 +257,7 @@ func (m *machine) wipe() {
 
 // stop closes a serving node cleanly.
 func (m *machine) stop() {
-	if p := m.serving(); p != nil {
+	if p := m.serving(); p != nil && !p.closing.Swap(true) {
 		m.check(p.node.Close())
 	}
 }

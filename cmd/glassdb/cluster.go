@@ -83,7 +83,7 @@ func onMember(ctx context.Context, url string, work func(*pgx.Conn) error) error
 
 func printClusterStatus(ctx context.Context, out io.Writer, conn *pgx.Conn) error {
 	err := printTable(ctx, out, conn, "NODE\tADDRESS\tCLUSTER ADDRESS\tSTATE\tREPLICAS\tLEADS",
-		`SELECT id, address, cluster_address, state, replicas, leads FROM glassdb.nodes ORDER BY address, id`)
+		`SELECT node, address, cluster_address, state, replicas, leads FROM glassdb.nodes ORDER BY address, node`)
 	if err != nil {
 		return err
 	}

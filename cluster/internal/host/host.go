@@ -35,7 +35,9 @@ type Config struct {
 	// KeepLog is how many bytes of applied entries each log keeps for followers that are behind.
 	KeepLog int64
 	Seed    uint64
-	Logger  *slog.Logger
+	// BeforeLogWrite, if set, lets a test make the disk slow.
+	BeforeLogWrite func()
+	Logger         *slog.Logger
 	// EditMap has the map's leader make a change.
 	EditMap func(context.Context, placement.Edit) (*placement.Map, error)
 	// OnLead is called when a replica starts to lead, and OnFailure when the node cannot go on. Neither may block.
@@ -73,6 +75,7 @@ func New(c Config) *Host {
 // Run keeps the replicas until ctx ends, and returns once all have stopped.
 func (h *Host) Run(ctx context.Context) {
 	h.logs = raftlog.NewStore(h.config.Shard.DB.Pebble(), h.config.OnFailure)
+	h.logs.BeforeWrite = h.config.BeforeLogWrite
 	defer h.logs.Close()
 	held, err := h.logs.Held()
 	if err != nil {

@@ -114,7 +114,9 @@ func (k *keeper) tend(ctx context.Context, r *Running) (peer.ID, error) {
 				return 0, err
 			}
 		case leader := <-r.behind:
-			return leader, nil
+			if k.config.Directory.Contact(leader).Up != nil { // if not, the leader will say so again
+				return leader, nil
+			}
 		case <-ctx.Done():
 			return 0, nil
 		}

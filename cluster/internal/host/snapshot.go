@@ -102,7 +102,7 @@ func (k *keeper) catchUp(ctx context.Context, id peer.Replica, sender peer.ID, s
 func (k *keeper) fetch(ctx context.Context, id peer.Replica, sender peer.ID, stored uint64) error {
 	contact := k.config.Directory.Contact(sender)
 	if contact.Up == nil {
-		return nil // no pulse has come from it yet; the leader will say so again
+		return fmt.Errorf("%w: the sender is down", errTransfer)
 	}
 	ctx, cancel := directory.While(ctx, contact.Up)
 	defer cancel()

@@ -42,6 +42,9 @@ func entryKey(group peer.Group, index uint64) []byte {
 
 // Store is the writer that a node's logs share.
 type Store struct {
+	// BeforeWrite, if set before any log is used, is called before each batch is written.
+	BeforeWrite func()
+
 	db        *pebble.DB
 	onFailure func(error)
 	wake      chan struct{}
@@ -131,6 +134,9 @@ func (s *Store) write(jobs []job) error {
 	}
 	if batch.Empty() {
 		return nil
+	}
+	if s.BeforeWrite != nil {
+		s.BeforeWrite()
 	}
 	return shard.Guard(func() error { return batch.Commit(options) })
 }
