@@ -16,7 +16,7 @@ SELECT conname, contype, condeferrable, condeferred, conrelid::regclass, conindi
 FROM pg_constraint WHERE conrelid IN :relations ORDER BY 1;
 SELECT oid, typname, typlen, typbyval, typtype, typcategory, typispreferred, typsubscript, typelem, typarray, typinput, typoutput::oid,
        typreceive, typsend, typmodin, typalign, typstorage, typcollation, format_type(oid, NULL), format_type(oid, -1)
-FROM pg_type WHERE oid IN (SELECT atttypid FROM pg_attribute WHERE attrelid IN :relations OR attrelid IN (1247, 1255, 1259, 2610)) ORDER BY 1;
+FROM pg_type WHERE oid IN (SELECT atttypid FROM pg_attribute WHERE attnum > 0 AND (attrelid IN :relations OR attrelid IN (1247, 1255, 1259, 2610))) ORDER BY 1;
 SELECT * FROM pg_tables WHERE schemaname IN :ours ORDER BY 1, 2;
 SELECT * FROM pg_views WHERE schemaname IN :ours ORDER BY 1, 2;
 SELECT * FROM pg_indexes WHERE schemaname IN :ours ORDER BY 1, 2, 3;

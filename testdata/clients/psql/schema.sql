@@ -10,7 +10,7 @@ CREATE TABLE samples (
     single float4, double float8 DEFAULT 1.5, exact numeric(20,4) DEFAULT 0, words text DEFAULT 'a' || 'b',
     short varchar(10) NOT NULL DEFAULT 'x', padded char(3) DEFAULT 'abc', bytes bytea, day date DEFAULT '2020-1-1',
     clock time(3), local timestamp DEFAULT (now() AT TIME ZONE 'utc'), moment timestamptz DEFAULT CURRENT_TIMESTAMP,
-    span interval day to second DEFAULT NULL, name uuid, loose json, tight jsonb DEFAULT '{"a":1}', numbers int[] DEFAULT '{}',
+    span interval day to second, name uuid, loose json, tight jsonb DEFAULT '{"a":1}', numbers int[] DEFAULT '{}',
     labels text[] DEFAULT ARRAY['a'], twice int GENERATED ALWAYS AS (id * 2) STORED,
     CONSTRAINT sane CHECK (exact BETWEEN -1e17 AND 10.5 AND (short <> 'no' OR small IN (1, 2)) AND words NOT LIKE 'z%')
 );
@@ -31,7 +31,7 @@ COMMENT ON CONSTRAINT sane ON samples IS 'a check';
 CREATE TABLE "Sales"."order" (
     id bigint GENERATED ALWAYS AS IDENTITY (START WITH 10 INCREMENT BY 5) PRIMARY KEY,
     sample int REFERENCES samples ON DELETE CASCADE DEFERRABLE INITIALLY DEFERRED,
-    "Note" varchar(20) CHECK (length("Note") > 1),
+    "Note" varchar(20) DEFAULT NULL CHECK (length("Note") > 1),
     UNIQUE (sample, "Note")
 );
 INSERT INTO "Sales"."order" (sample, "Note") VALUES (1, 'first'), (1, NULL);

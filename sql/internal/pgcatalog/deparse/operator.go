@@ -47,10 +47,22 @@ func (p *printer) operation(e *pg.A_Expr) term {
 func findOperator(name string, operands ...term) *builtin.Call {
 	if args := typesOf(operands); args != nil {
 		if call, err := builtin.ResolveOperator(name, args); err == nil {
+			if len(args) == 2 && name != "%" && mixes(args[0], args[1]) {
+				return &builtin.Call{Args: args, Result: call.Result}
+			}
 			return call
 		}
 	}
 	return &builtin.Call{Args: make([]types.OID, len(operands))}
+}
+
+// mixable lists the families of types that PostgreSQL has operators for every pair of, where GlassDB casts one operand.
+var mixable = [][]types.OID{
+	{types.Int2, types.Int4, types.Int8}, {types.Float4, types.Float8}, {types.Date, types.Timestamp, types.TimestampTZ}, {types.Name, types.Text},
+}
+
+func mixes(a, b types.OID) bool {
+	return slices.ContainsFunc(mixable, func(family []types.OID) bool { return slices.Contains(family, a) && slices.Contains(family, b) })
 }
 
 // resolveOperator returns the operands as an operator takes them, and the type of its result.

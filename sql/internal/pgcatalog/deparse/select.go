@@ -104,11 +104,13 @@ func (p *printer) with(w *pg.WithClause) string {
 func (p *printer) setOperation(s *pg.SelectStmt, names []string) (string, []column) {
 	branch := func(b *pg.SelectStmt, names []string, isLeft bool) (string, []column) {
 		text, columns := p.query(b, names, unresolved)
-		chains := b.Larg == nil || isLeft && b.Op == s.Op && b.All == s.All
-		if !chains || b.WithClause != nil || b.SortClause != nil || b.LimitCount != nil || b.LimitOffset != nil || b.LockingClause != nil {
+		switch {
+		case b.WithClause != nil || b.SortClause != nil || b.LimitCount != nil || b.LimitOffset != nil || b.LockingClause != nil:
 			text = "(" + text + ")"
+		case b.Larg != nil && (!isLeft || b.Op != s.Op || b.All != s.All):
+			return "(" + nested(line(0)+text) + line(0) + ")" + when(isLeft, " "), columns
 		}
-		return text, columns
+		return text + when(isLeft, line(0)), columns
 	}
 	left, columns := branch(s.Larg, names, true)
 	for _, c := range columns[min(len(names), len(columns)):] {
@@ -123,7 +125,7 @@ func (p *printer) setOperation(s *pg.SelectStmt, names []string) (string, []colu
 			c.typ = 0
 		}
 	}
-	return left + line(0) + strings.TrimPrefix(s.Op.String(), "SETOP_") + when(s.All, " ALL") + line(0) + right, columns
+	return left + strings.TrimPrefix(s.Op.String(), "SETOP_") + when(s.All, " ALL") + line(0) + right, columns
 }
 
 func (p *printer) values(nodes []*pg.Node) (string, []column) {

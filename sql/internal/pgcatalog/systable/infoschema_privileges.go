@@ -60,6 +60,9 @@ func columnGrants(withPublic bool) func(*builder) {
 func usageGrants(withPublic bool) func(*builder) {
 	return func(b *builder) {
 		for _, r := range b.relations(catalog.KindSequence) {
+			if r.Sequence.OwnerTable != 0 {
+				continue
+			}
 			b.eachGrant(r, catalog.Usage, withPublic, func(_ catalog.Privilege, grant fields) {
 				b.add(b.named("object", r.Schema, r.Name), grant, fields{"object_type": text("SEQUENCE")})
 			})

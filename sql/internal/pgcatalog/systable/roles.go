@@ -145,8 +145,10 @@ func pgInitPrivs(b *builder) {
 			initial("pg_namespace", s.OID, s.ACL)
 		}
 	}
-	for _, r := range directory.SystemRelations() {
-		initial("pg_class", r.OID, r.ACL)
+	for _, r := range b.Relations() {
+		if directory.IsComputed(r) {
+			initial("pg_class", r.OID, r.ACL)
+		}
 	}
 }
 
