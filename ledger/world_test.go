@@ -64,16 +64,17 @@ func remove(id int) verify.Write { return verify.Write{Key: account(id), Deleted
 // newWorld returns a ledger whose block 1 makes two tables.
 func newWorld(t testing.TB, shards int) *world { return newWorldOf(t, shards, 1) }
 
-func newWorldOf(t testing.TB, shards int, keySeed byte) *world {
+func openInMemory(t testing.TB) *ledger.DB {
 	t.Helper()
 	db, err := ledger.Open("ledger", ledger.Options{FS: vfs.NewMem(), CacheSize: 8 << 20})
 	must(t, err)
 	t.Cleanup(func() { must(t, db.Close()) })
-	return newWorldOn(t, db, shards, keySeed)
+	return db
 }
 
-func newWorldOn(t testing.TB, db *ledger.DB, shards int, keySeed byte) *world {
+func newWorldOf(t testing.TB, shards int, keySeed byte) *world {
 	t.Helper()
+	db := openInMemory(t)
 	w := &world{TB: t, db: db, now: 1_800_000_000_000_000, pending: make([][]verify.Tx, shards), model: map[string][]verify.Version{}}
 	w.key = ed25519.NewKeyFromSeed(bytes.Repeat([]byte{keySeed}, ed25519.SeedSize))
 	w.id = verify.Identity{Key: verify.PublicKeyOf(w.key), Shards: shards}
