@@ -115,8 +115,8 @@ func (s *Session) DescribePortal(name string) (_ []Column, err error) {
 	if err == nil && p.columns != nil {
 		err = s.refuseInFailure(p.statement)
 	}
-	if err == nil && p.query != nil && p.query == p.tree && p.tree.AsOf != nil && !p.cursor.started {
-		p.prepared, err = s.asOfParameters(p.prepared, p.values, &s.aside)
+	if err == nil && p.columns != nil && !p.cursor.started {
+		err = s.fitToParameters(p)
 	}
 	if err != nil {
 		return nil, err

@@ -36,7 +36,7 @@ func (s *Session) declare(p *portal, stmt *pg.DeclareCursorStmt) error {
 	case !has(cursorHold) && !s.inBlock():
 		return outsideBlock("DECLARE CURSOR")
 	}
-	fitted, err := s.asOfParameters(p.prepared, p.values, &s.aside)
+	fitted, err := s.asOfParameters(p.prepared, p.values)
 	if err != nil {
 		return err
 	}

@@ -71,30 +71,52 @@ func (s *Session) executed(node *pg.Node) (*prepared, *pg.ExecuteStmt, error) {
 	return p, stmt, unplaced(s.prepare(p, &s.aside))
 }
 
-// executeBySQL runs EXECUTE, whose own portal is p.
-func (s *Session) executeBySQL(p *portal) (run.Result, error) {
+// redirect makes the portal of an EXECUTE one of the statement that it names, with its arguments as parameters.
+func (s *Session) redirect(p *portal) error {
 	target, stmt, err := s.executed(p.node())
 	if err != nil {
-		return nil, err
+		return err
 	}
 	values := make([]types.Value, len(target.params))
 	if len(values) > 0 {
 		if len(stmt.Params) != len(values) {
-			return nil, sqlerr.New(sqlerr.SyntaxError, `wrong number of parameters for prepared statement "%s"`, stmt.Name).
+			return sqlerr.New(sqlerr.SyntaxError, `wrong number of parameters for prepared statement "%s"`, stmt.Name).
 				WithDetail("Expected %d parameters but got %d.", len(values), len(stmt.Params))
 		}
 		if err := s.evaluateArguments(p, stmt.Params, target.params, values); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	if p.describes && target.tree.AsOf != nil {
-		if target, err = s.asOfParameters(target, values, &s.aside); err != nil {
-			return nil, unplaced(err)
-		}
+	p.prepared, p.values = target, values
+	return nil
+}
+
+// executeBySQL runs EXECUTE, whose own portal is p.
+func (s *Session) executeBySQL(p *portal) (result run.Result, err error) {
+	if err := s.redirect(p); err != nil {
+		return nil, err
 	}
-	p.columns = target.columns
-	result, err := s.startPlan(target, values, &p.execution)
+	if p.describes {
+		err = s.fitToParameters(p)
+	}
+	if err == nil {
+		result, err = s.startPlan(p.prepared, p.values, &p.execution)
+	}
 	return result, unplaced(err)
+}
+
+// fitToParameters gives a portal the columns of the moments that its parameters name, which may not be today's. It is
+// for a client that is about to be told them.
+func (s *Session) fitToParameters(p *portal) (err error) {
+	if stmt := p.node().GetExecuteStmt(); stmt != nil {
+		if target := s.prepared[stmt.Name]; target != nil && target.tree != nil && target.tree.AsOf != nil {
+			err = s.redirect(p)
+		}
+	}
+	if err == nil && p.query != nil && p.query.AsOf != nil {
+		p.prepared, err = s.asOfParameters(p.prepared, p.values)
+	}
+	return err
 }
 
 func (s *Session) evaluateArguments(p *portal, arguments []*pg.Node, oids []types.OID, values []types.Value) error {

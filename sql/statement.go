@@ -166,10 +166,9 @@ func (s *Session) replan(p *prepared, c *run.Context) (*plan, error) {
 	return fresh, nil
 }
 
-// asOfParameters returns a statement with the columns of the moments that its parameters name, which may not be
-// today's. It is for a client that is about to be told them.
-func (s *Session) asOfParameters(p *prepared, values []types.Value, x *execution) (*prepared, error) {
-	c, err := s.open(x)
+// asOfParameters returns a statement as it is planned for the moments that these parameters name.
+func (s *Session) asOfParameters(p *prepared, values []types.Value) (*prepared, error) {
+	c, err := s.open(&s.aside)
 	if err != nil {
 		return p, err
 	}

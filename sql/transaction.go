@@ -98,7 +98,8 @@ func (s *Session) nameConflict(err error) error {
 }
 
 // commitWrites commits what was written on the snapshot. The transaction itself stays open.
-func (s *Session) commitWrites() (txn.Receipt, error) {
+func (s *Session) commitWrites() (_ txn.Receipt, err error) {
+	defer contain(&err) // so that the caller can still take the command tag back
 	t := &s.tx
 	if t.store == nil {
 		return nil, nil
