@@ -57,7 +57,7 @@ CREATE VIEW v5 AS (SELECT id FROM t ORDER BY id LIMIT 1) UNION SELECT t FROM u E
 SELECT pg_get_viewdef(oid) FROM pg_class WHERE relname ~ '^v\d$' ORDER BY relname;
 --> pg_get_viewdef:text
 --> " SELECT DISTINCT ON (u.t) u.id,\n    u.t,\n    u.note,\n    1 AS one\n   FROM u\n  WHERE (u.id > ALL ( SELECT u_1.id\n           FROM u u_1))\n  ORDER BY u.t, u.id DESC NULLS LAST\n OFFSET 1;"
---> " WITH RECURSIVE r(n) AS (\n         SELECT 1 AS \"?column?\"\n        UNION ALL\n         SELECT (r_1.n + 1)\n           FROM r r_1\n          WHERE (r_1.n < 3)\n        )\n SELECT r.n\n   FROM r;"
+--> " WITH RECURSIVE r(n) AS (\n         SELECT 1 AS n\n        UNION ALL\n         SELECT (x.n + 1)\n           FROM r x\n          WHERE (x.n < 3)\n        )\n SELECT r.n\n   FROM r;"
 --> " SELECT x.k,\n    y.n,\n    sum(x.k) OVER w AS sum,\n    string_agg(DISTINCT x.v, ','::text ORDER BY x.v) AS string_agg\n   FROM ( VALUES (1,'a'::text), (2,'b'::text)) x(k, v),\n    unnest(ARRAY[1]) WITH ORDINALITY y(e, n)\n  GROUP BY x.k, y.n\n  WINDOW w AS (ORDER BY x.k ROWS BETWEEN 1 PRECEDING AND CURRENT ROW);"
 --> " SELECT id,\n    u.note,\n    l.m\n   FROM ((t\n     FULL JOIN u USING (id))\n     LEFT JOIN LATERAL ( SELECT max(z.id) AS m\n           FROM u z\n          WHERE (z.t = u.t)) l ON (true));"
 --> "(\n        ( SELECT t.id\n           FROM t\n          ORDER BY t.id\n         LIMIT 1)\n        UNION\n         SELECT u.t AS id\n           FROM u\n) EXCEPT\n SELECT 1 AS id;"
@@ -65,7 +65,7 @@ SELECT pg_get_viewdef(oid) FROM pg_class WHERE relname ~ '^v\d$' ORDER BY relnam
 SELECT pg_get_viewdef(oid, true) FROM pg_class WHERE relname ~ '^v\d$' ORDER BY relname;
 --> pg_get_viewdef:text
 --> " SELECT DISTINCT ON (u.t) u.id,\n    u.t,\n    u.note,\n    1 AS one\n   FROM u\n  WHERE (u.id > ALL ( SELECT u_1.id\n           FROM u u_1))\n  ORDER BY u.t, u.id DESC NULLS LAST\n OFFSET 1;"
---> " WITH RECURSIVE r(n) AS (\n         SELECT 1 AS \"?column?\"\n        UNION ALL\n         SELECT r_1.n + 1\n           FROM r r_1\n          WHERE r_1.n < 3\n        )\n SELECT r.n\n   FROM r;"
+--> " WITH RECURSIVE r(n) AS (\n         SELECT 1 AS n\n        UNION ALL\n         SELECT x.n + 1\n           FROM r x\n          WHERE x.n < 3\n        )\n SELECT r.n\n   FROM r;"
 --> " SELECT x.k,\n    y.n,\n    sum(x.k) OVER w AS sum,\n    string_agg(DISTINCT x.v, ','::text ORDER BY x.v) AS string_agg\n   FROM ( VALUES (1,'a'::text), (2,'b'::text)) x(k, v),\n    unnest(ARRAY[1]) WITH ORDINALITY y(e, n)\n  GROUP BY x.k, y.n\n  WINDOW w AS (ORDER BY x.k ROWS BETWEEN 1 PRECEDING AND CURRENT ROW);"
 --> " SELECT id,\n    u.note,\n    l.m\n   FROM t\n     FULL JOIN u USING (id)\n     LEFT JOIN LATERAL ( SELECT max(z.id) AS m\n           FROM u z\n          WHERE z.t = u.t) l ON true;"
 --> "(\n        ( SELECT t.id\n           FROM t\n          ORDER BY t.id\n         LIMIT 1)\n        UNION\n         SELECT u.t AS id\n           FROM u\n) EXCEPT\n SELECT 1 AS id;"
