@@ -30,7 +30,7 @@ type methods struct {
 	heads    method[headsRequest, []ledger.Head]
 	versions method[ledger.VersionQuery, ledger.VersionPage]
 	evidence method[ledger.EvidenceQuery, ledger.Evidence]
-	block    method[blockRequest, *ledger.Block]
+	block    method[blockRequest, ledger.Block]
 }
 
 type headsRequest struct{ From, To uint64 }
@@ -59,8 +59,12 @@ func newMethods(r *Router) methods {
 		heads: offer(r, rpc.Heads, ofShard(func(s shard.Service, ctx context.Context, q headsRequest) ([]ledger.Head, error) {
 			return s.Heads(ctx, q.From, q.To)
 		})),
-		block: offer(r, rpc.Block, ofShard(func(s shard.Service, ctx context.Context, q blockRequest) (*ledger.Block, error) {
-			return s.Block(ctx, q.Number, q.WithValues)
+		block: offer(r, rpc.Block, ofShard(func(s shard.Service, ctx context.Context, q blockRequest) (ledger.Block, error) {
+			block, err := s.Block(ctx, q.Number, q.WithValues)
+			if err != nil {
+				return ledger.Block{}, err
+			}
+			return *block, nil
 		})),
 	}
 }
@@ -209,5 +213,9 @@ func (s service) Evidence(ctx context.Context, q ledger.EvidenceQuery) (ledger.E
 }
 
 func (s service) Block(ctx context.Context, number uint64, withValues bool) (*ledger.Block, error) {
-	return s.block.sealed(ctx, s.group, number, blockRequest{number, withValues})
+	block, err := s.block.sealed(ctx, s.group, number, blockRequest{number, withValues})
+	if err != nil {
+		return nil, err
+	}
+	return &block, nil
 }

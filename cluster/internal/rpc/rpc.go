@@ -12,6 +12,7 @@ package rpc
 import (
 	"context"
 	"encoding/binary"
+	"fmt"
 	"sync/atomic"
 
 	"github.com/glassdb/glassdb/cluster/internal/peer"
@@ -160,16 +161,21 @@ func (h handler) Receive(message []byte) {
 }
 
 func (h handler) Answer(ctx context.Context, request []byte) (answer []byte) {
+	defer func() {
+		// As on a single node, a bug that one statement meets must end only that statement.
+		if cause := recover(); cause != nil {
+			answer = encodeError(fmt.Errorf("internal error on another node: %v", cause))
+		}
+		h.count(&h.Traffic.Answers, answer)
+	}()
 	switch op, group, body, err := h.open(request); {
 	case err != nil:
-		answer = encodeError(err)
+		return encodeError(err)
 	case h.answerers[op] == nil:
-		answer = encodeError(errMalformed)
+		return encodeError(errMalformed)
 	default:
-		answer = h.answerers[op](ctx, group, body)
+		return h.answerers[op](ctx, group, body)
 	}
-	h.count(&h.Traffic.Answers, answer)
-	return answer
 }
 
 func (h handler) Lost(address string) {
