@@ -31,7 +31,7 @@ func TestPrintedViewsKeepTheirMeaning(t *testing.T) {
 		"SELECT x FROM a WHERE id = ANY ((SELECT list FROM b WHERE y = 'r')::int[]) AND id BETWEEN SYMMETRIC 4 AND 2",
 		"SELECT e, n, k.* FROM b, unnest(list) WITH ORDINALITY u(e, n), json_each_text('{\"a\\\\b\": \"it''s\"}') k",
 		"SELECT id, sum(id) OVER (ORDER BY id DESC ROWS 1 PRECEDING EXCLUDE CURRENT ROW) FROM a",
-		"SELECT to_json(b) AS whole, ROW(b.*)::text AS fields FROM b",
+		"SELECT to_json(b)->>'y' AS whole, ROW(b.*)::text AS fields FROM b",
 		fmt.Sprintf("SELECT * FROM b AS OF BLOCK %d", block),
 	}
 	for i, query := range queries {

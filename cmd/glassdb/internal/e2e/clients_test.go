@@ -33,6 +33,8 @@ func TestClients(t *testing.T) {
 		start func(t *testing.T) string
 	}{
 		{"single", func(t *testing.T) string { return harness.StartShards(t, 1).URL() }},
+		{"proxy", clientsProxy},
+		{"cluster", clientsCluster},
 	} {
 		t.Run(server.kind, func(t *testing.T) {
 			url := server.start(t)
@@ -50,6 +52,22 @@ func TestClients(t *testing.T) {
 			}
 		})
 	}
+}
+
+func clientsProxy(t *testing.T) string {
+	url, dir := harness.StartShards(t, 2).URL(), t.TempDir()
+	key := filepath.Join(dir, "key")
+	harness.Exec(t, harness.Connect(t, url), "SELECT glassdb.add_key('glassdb', $1)", strings.TrimSpace(harness.Run(t, "", "keygen", key).Stdout))
+	return harness.Spawn(t, "proxy", "--upstream", url, "--listen", "127.0.0.1:0", "--state", filepath.Join(dir, "state"), "--key", key).URL()
+}
+
+// clientsCluster returns a member that must pass some of the work on to another.
+func clientsCluster(t *testing.T) string {
+	rig := processCluster(t)
+	rig.startAll()
+	_, followers := rig.leader()
+	url, _, _ := strings.Cut(followers[0].url(), "?")
+	return url
 }
 
 var provenBalance = regexp.MustCompile(`\ba\W+70\b`)

@@ -3,6 +3,7 @@ package e2e
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -113,5 +114,22 @@ func TestCopyFormatsMatchPostgres(t *testing.T) {
 		_, err := ours.PgConn().CopyFrom(t.Context(), strings.NewReader(file), "COPY copied FROM STDIN ("+options+")")
 		harness.Check(t, err)
 		sameAsPostgres(t, options+", read back", out(ours, "copied", options), file)
+	}
+}
+
+// BenchmarkCopy loads a million rows into a keyed table, until they are sealed.
+func BenchmarkCopy(b *testing.B) {
+	const rows = 1_000_000
+	var file []byte
+	for i := range rows {
+		file = fmt.Appendf(file, "%d\t%d\tcustomer %d\n", i, i*7919%100_000, i)
+	}
+	for b.Loop() {
+		n := harness.StartShards(b, 1)
+		conn := harness.Connect(b, n.URL())
+		harness.Exec(b, conn, "CREATE TABLE accounts (id bigint PRIMARY KEY, balance bigint NOT NULL, name text)")
+		_, err := conn.PgConn().CopyFrom(b.Context(), bytes.NewReader(file), "COPY accounts FROM STDIN")
+		harness.Check(b, err)
+		harness.Exec(b, conn, "SELECT glassdb.digest()")
 	}
 }

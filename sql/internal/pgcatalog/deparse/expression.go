@@ -44,7 +44,7 @@ func (p *printer) expression(node *pg.Node) term {
 		elements := p.expressions(n.AArrayExpr.Elements)
 		return p.array(elements, commonType(elements))
 	case *pg.Node_RowExpr:
-		return term{text: "ROW(" + list(p.expressions(n.RowExpr.Args)) + ")", name: "row"}
+		return term{text: "ROW(" + list(p.fields(n.RowExpr.Args)) + ")", name: "row"}
 	case *pg.Node_AIndirection:
 		return p.indirection(n.AIndirection)
 	case *pg.Node_SubLink:
@@ -63,6 +63,20 @@ func (p *printer) expressions(nodes []*pg.Node) []term {
 	terms := make([]term, len(nodes))
 	for i, node := range nodes {
 		terms[i] = p.expression(node)
+	}
+	return terms
+}
+
+// fields prints the items of a row, with each star spelled out.
+func (p *printer) fields(nodes []*pg.Node) (terms []term) {
+	for _, node := range nodes {
+		all, isStar := p.starred(node)
+		if !isStar {
+			terms = append(terms, p.expression(node))
+		}
+		for _, c := range all {
+			terms = append(terms, c.term())
+		}
 	}
 	return terms
 }

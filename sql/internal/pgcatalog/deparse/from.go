@@ -84,10 +84,8 @@ func (p *printer) relation(v *pg.RangeVar, keepNames bool) (string, []column) {
 // lookUp returns how to name a relation, its bare name today, and its columns. One that was added since the view was
 // written has no name, and one that was dropped since has no current name.
 func (p *printer) lookUp(v *pg.RangeVar) (text, today string, columns []column) {
-	for s := p.scope; s != nil && v.Schemaname == ""; s = s.outer {
-		if columns, isWith := s.with[v.Relname]; isWith {
-			return types.QuoteIdent(v.Relname), v.Relname, columns
-		}
+	if columns, isWith := p.scope.withQuery(v.Relname); isWith && v.Schemaname == "" {
+		return types.QuoteIdent(v.Relname), v.Relname, columns
 	}
 	r, then := p.Relation(v.Schemaname, v.Relname), []string(nil)
 	for _, d := range p.view.dependencies {
@@ -96,11 +94,7 @@ func (p *printer) lookUp(v *pg.RangeVar) (text, today string, columns []column) 
 		}
 	}
 	if _, inPast := p.view.asOf[v.Location]; inPast || r == nil {
-		text = when(v.Schemaname != "", types.QuoteIdent(v.Schemaname)+".") + types.QuoteIdent(v.Relname)
-		if r != nil {
-			text = directory.Qualified(r.Schema, v.Relname)
-		}
-		return text, v.Relname, []column{{name: allColumns, current: allColumns}}
+		return when(v.Schemaname != "", types.QuoteIdent(v.Schemaname)+".") + types.QuoteIdent(v.Relname), v.Relname, unknownColumns
 	}
 	for slot, c := range r.Columns {
 		name := when(then == nil && !c.Dropped, c.Name)
@@ -110,6 +104,9 @@ func (p *printer) lookUp(v *pg.RangeVar) (text, today string, columns []column) 
 		if name != "" || !c.Dropped {
 			columns = append(columns, column{name: name, current: when(!c.Dropped, c.Name), typ: c.TypeOID})
 		}
+	}
+	if _, isHidden := p.scope.withQuery(r.Name); isHidden {
+		return directory.Qualified(r.Schema, r.Name), r.Name, columns
 	}
 	return p.RelationName(r), r.Name, columns
 }

@@ -13,6 +13,8 @@ import (
 // allColumns is the name of a column or term that stands for several whose names were not found.
 const allColumns = "*"
 
+var unknownColumns = []column{{name: allColumns, current: allColumns}}
+
 // column is a column that an expression can name.
 type column struct {
 	name    string // as the stored text knows it
@@ -68,6 +70,15 @@ func (s *scope) source(name string) *source {
 		}
 	}
 	return nil
+}
+
+func (s *scope) withQuery(name string) ([]column, bool) {
+	for ; s != nil; s = s.outer {
+		if columns, found := s.with[name]; found {
+			return columns, true
+		}
+	}
+	return nil, false
 }
 
 func indexOf(columns []column, name string) int {

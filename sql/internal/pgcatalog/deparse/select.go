@@ -82,6 +82,11 @@ func (p *printer) with(w *pg.WithClause) string {
 	}
 	var items []term
 	for _, node := range w.Ctes {
+		if w.Recursive { // each may then name those after it
+			p.scope.with[node.GetCommonTableExpr().Ctename] = unknownColumns
+		}
+	}
+	for _, node := range w.Ctes {
 		cte := node.GetCommonTableExpr()
 		s, names := cte.Ctequery.GetSelectStmt(), words(cte.Aliascolnames)
 		if cte.SearchClause != nil || cte.CycleClause != nil {
@@ -113,9 +118,6 @@ func (p *printer) setOperation(s *pg.SelectStmt, names []string) (string, []colu
 		return text + when(isLeft, line(0)), columns
 	}
 	left, columns := branch(s.Larg, names, true)
-	for _, c := range columns[min(len(names), len(columns)):] {
-		names = append(slices.Clip(names), c.name)
-	}
 	right, others := branch(s.Rarg, names, false)
 	for i := range columns {
 		c := &columns[i]
@@ -177,10 +179,12 @@ func (p *printer) simpleSelect(s *pg.SelectStmt, names []string, literals litera
 	return text + clause(2, "WINDOW", list(windows)), columns
 }
 
+const unnamed = "?column?"
+
 // targets prints a select list. Each column's text is its expression.
 func (p *printer) targets(nodes []*pg.Node, names []string, literals literalTypes) (text string, columns []column) {
 	add := func(t term, name string) {
-		i, label := len(columns), name
+		i, label := len(columns), when(name != unnamed, name)
 		if i < len(names) && name != allColumns && indexOf(columns, allColumns) < 0 {
 			label = names[i]
 		}
@@ -199,7 +203,7 @@ func (p *printer) targets(nodes []*pg.Node, names []string, literals literalType
 		if t.typ == types.Unknown && literals == resolved {
 			t = p.coerce(t, types.Text)
 		}
-		add(t, cmp.Or(item.Name, t.name, "?column?"))
+		add(t, cmp.Or(item.Name, t.name, unnamed))
 	}
 	return text, columns
 }
@@ -210,7 +214,7 @@ func target(index int, expression, current, name string) string {
 	if index > 0 && !strings.HasPrefix(expression, lineBreak) {
 		start = outdented + "    "
 	}
-	return when(index > 0, ",") + start + expression + when(name != current && name != allColumns, " AS "+types.QuoteIdent(name))
+	return when(index > 0, ",") + start + expression + when(name != "" && name != current && name != allColumns, " AS "+types.QuoteIdent(name))
 }
 
 // outputOf returns the output column that a sort key names by its name or its position, or -1.
