@@ -8,6 +8,7 @@ import (
 	"github.com/glassdb/glassdb/txn"
 	"github.com/glassdb/glassdb/verify"
 	"github.com/glassdb/glassdb/verify/client"
+	"github.com/glassdb/glassdb/verify/codec"
 )
 
 const (
@@ -27,19 +28,26 @@ type iterator struct {
 	reverse bool
 	fetched int
 
-	versions []verify.Version // not yielded yet
-	current  *verify.Version
-	err      error
+	// What is not yielded yet is in versions after a short read, and in rows after a page.
+	versions   []verify.Version
+	rows       codec.Reader
+	key, value []byte
+	err        error
 
-	pages     chan []verify.Version
+	pages     chan page
 	streamErr error // set before pages is closed
 	stop      context.CancelFunc
 }
 
 func (it *iterator) Next() bool {
 	for it.err == nil {
+		if it.rows.Len() > 0 {
+			it.key, it.value = it.rows.Bytes(), it.rows.Bytes()
+			return true
+		}
 		for len(it.versions) > 0 {
-			if it.current, it.versions = &it.versions[0], it.versions[1:]; it.current.Op != verify.Delete {
+			v := &it.versions[0]
+			if it.key, it.value, it.versions = v.Key, v.Value, it.versions[1:]; v.Op != verify.Delete {
 				return true
 			}
 		}
@@ -50,16 +58,16 @@ func (it *iterator) Next() bool {
 	return false
 }
 
-func (it *iterator) refill() (more bool) {
+func (it *iterator) refill() bool {
 	switch {
 	case it.pages != nil:
-		if it.versions, more = <-it.pages; !more {
+		p, more := <-it.pages
+		if !more {
 			it.err = it.streamErr
-		} else {
-			it.err = it.store.client.Err()
+			return false
 		}
-		it.note(it.versions)
-		return more
+		it.rows, it.err = *codec.NewReader(p.rows), it.store.client.Err()
+		it.note(p.unsettled)
 	case it.rest.IsEmpty():
 		return false
 	case it.fetched > shortRows:
@@ -80,7 +88,7 @@ func (it *iterator) readBackward() {
 		slices.Reverse(it.versions)
 		return
 	}
-	it.rest, it.err = it.fetch(it.ctx, it.rest, true, max(it.fetched, 8), func(page client.Page) bool {
+	it.rest, it.err = it.fetch(it.ctx, it.rest, true, max(it.fetched, 8), func(page client.Page, _ verify.Span) bool {
 		it.versions = append(it.versions, page.Versions...)
 		return true
 	})
@@ -89,30 +97,49 @@ func (it *iterator) readBackward() {
 
 func (it *iterator) stream() {
 	ctx, stop := context.WithCancel(it.ctx)
-	it.pages, it.stop = make(chan []verify.Version, streamPages), stop
-	go func(rest verify.Span) {
+	it.pages, it.stop = make(chan page, streamPages), stop
+	go func() {
 		defer close(it.pages)
-		for limit := verify.PageRows; !rest.IsEmpty() && it.streamErr == nil; limit = min(10*limit, streamRows) {
-			advanced := false
-			rest, it.streamErr = it.fetch(ctx, rest, it.reverse, limit, func(page client.Page) bool {
-				advanced = true
-				select {
-				case it.pages <- page.Versions:
-					return true
-				case <-ctx.Done():
-					return false
-				}
-			})
-			// The block does not change, so a scan that loses its connection can go on from where it was.
-			if ctx.Err() != nil || advanced && errors.Is(it.streamErr, txn.ErrUnavailable) {
-				it.streamErr = context.Cause(ctx)
+		it.streamErr = it.state.stream(ctx, it.rest, it.reverse, func(p page) bool {
+			select {
+			case it.pages <- p:
+				return true
+			case <-ctx.Done():
+				return false
 			}
-		}
-	}(it.rest)
+		})
+	}()
 }
 
-func (it *iterator) Key() []byte   { return it.current.Key }
-func (it *iterator) Value() []byte { return it.current.Value }
+// stream gives send the pages of a span, from the cache or from the server. send refuses one only when ctx has ended.
+func (s *state) stream(ctx context.Context, rest verify.Span, reverse bool, send func(page) bool) error {
+	cache := &s.store.pages
+	for limit := verify.PageRows; !rest.IsEmpty() && ctx.Err() == nil; {
+		if p, found := cache.get(s.rows, nameOf(rest, reverse)); found && p.latest <= s.settled {
+			send(p)
+			rest = p.rest
+			continue
+		}
+		advanced := false
+		left, err := s.fetch(ctx, rest, reverse, limit, func(proven client.Page, left verify.Span) bool {
+			p := s.pack(proven.Versions, left)
+			if p.unsettled == nil && len(proven.Versions) > 0 {
+				cache.put(s.rows, nameOf(rest, reverse), p)
+			}
+			rest, advanced = left, true
+			return send(p)
+		})
+		// The block does not change, so a scan that loses its connection can go on from where it was.
+		if err != nil && (!advanced || !errors.Is(err, txn.ErrUnavailable)) {
+			return err
+		}
+		rest, limit = left, min(10*limit, streamRows)
+	}
+	return context.Cause(ctx)
+}
+
+func (it *iterator) Key() []byte   { return it.key }
+func (it *iterator) Value() []byte { return it.value }
 func (it *iterator) Err() error    { return it.err }
 
 func (it *iterator) Close() {

@@ -107,7 +107,7 @@ func (r *reader) next(ctx context.Context, span verify.Span) (_ []verify.Version
 			wanted.End = r.runs[i].span.Start
 		}
 		var proven run
-		left, err := r.fetch(ctx, wanted, false, firstRows, func(page client.Page) bool {
+		left, err := r.fetch(ctx, wanted, false, firstRows, func(page client.Page, _ verify.Span) bool {
 			proven.versions, r.bytes = append(proven.versions, page.Versions...), r.bytes+len(page.Proof)+versionBytes*len(page.Versions)
 			return true
 		})
@@ -125,7 +125,7 @@ func (r *reader) next(ctx context.Context, span verify.Span) (_ []verify.Version
 
 // fetch proves a span as far as a number of live rows, page by page, and returns the rest of it. That is the part that
 // take has not been given, after an error too.
-func (s *state) fetch(ctx context.Context, span verify.Span, reverse bool, limit int, take func(client.Page) bool) (rest verify.Span, err error) {
+func (s *state) fetch(ctx context.Context, span verify.Span, reverse bool, limit int, take func(page client.Page, rest verify.Span) bool) (rest verify.Span, err error) {
 	q := verify.Question{Kind: verify.Rows, Moment: s.moment, Spans: []verify.Span{span}, Reverse: reverse, Limit: uint64(limit)}
 	for page, err := range s.store.client.Prove(ctx, q) {
 		if err != nil {
@@ -141,7 +141,7 @@ func (s *state) fetch(ctx context.Context, span verify.Span, reverse bool, limit
 		} else if n > 0 {
 			span.Start = verify.KeySpan(page.Versions[n-1].Key).End
 		}
-		if !take(page) {
+		if !take(page, span) {
 			return span, nil
 		}
 	}

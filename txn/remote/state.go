@@ -18,6 +18,7 @@ type state struct {
 	moment  verify.Moment // AtBlock or AtCommit
 	digest  verify.Digest
 	headers []verify.Header // by shard
+	rows    treeName        // of all shards together
 	// No commit in the state is later than time, and every commit outside it is later than settled.
 	time, settled verify.Time
 }
@@ -49,9 +50,11 @@ func (s *Store) open(ctx context.Context, m verify.Moment) (*state, error) {
 		return nil, translate(err)
 	}
 	opened := &state{store: s, moment: m, digest: page.Digest, headers: page.Headers, settled: min(page.Settled, m.Until())}
-	for _, h := range page.Headers {
-		opened.time = max(opened.time, min(h.Time, m.Until()))
+	roots := make([]verify.Hash, len(page.Headers))
+	for shard, h := range page.Headers {
+		opened.time, roots[shard] = max(opened.time, min(h.Time, m.Until())), h.State
 	}
+	opened.rows = treeName{verify.TreeRoot(verify.ShardEntries(roots)), m.Until()}
 	if m.HasTime() {
 		opened.moment = verify.Moment{Kind: verify.AtCommit, Block: page.Digest.Block, Time: m.Time}
 	}
@@ -70,37 +73,37 @@ type catalog struct {
 
 const cachedCatalogs = 32
 
-// catalogName tells catalogs apart: by the root of their tree, and by the time if they are from before its last change.
-type catalogName struct {
+// treeName names contents: by the root of their tree, and the time up to which its versions count.
+type treeName struct {
 	root  verify.Hash
 	until verify.Time
 }
 
 type catalogCache struct {
 	mu     sync.Mutex
-	byName map[catalogName]*catalog
+	byName map[treeName]*catalog
 }
 
-func (c *catalogCache) get(name catalogName) *catalog {
+func (c *catalogCache) get(name treeName) *catalog {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if whole := c.byName[catalogName{name.root, verify.Forever}]; whole != nil && whole.time <= name.until {
+	if whole := c.byName[treeName{name.root, verify.Forever}]; whole != nil && whole.time <= name.until {
 		return whole
 	}
 	return c.byName[name]
 }
 
-func (c *catalogCache) put(name catalogName, loaded *catalog) {
+func (c *catalogCache) put(name treeName, loaded *catalog) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if len(c.byName)%cachedCatalogs == 0 {
-		c.byName = map[catalogName]*catalog{}
+		c.byName = map[treeName]*catalog{}
 	}
 	c.byName[name] = loaded
 }
 
 func (s *state) catalog(ctx context.Context) (*catalog, error) {
-	name := catalogName{s.headers[0].Catalog, s.moment.Until()}
+	name := treeName{s.headers[0].Catalog, s.moment.Until()}
 	if known := s.store.catalogs.get(name); known != nil {
 		return known, nil
 	}

@@ -26,6 +26,7 @@ type Store struct {
 	client   *client.Client
 	newest   atomic.Pointer[state]
 	catalogs catalogCache
+	pages    pageCache
 	// retrying lets transactions that have lost a conflict go one at a time, so that they stop beating each other.
 	retrying chan struct{}
 }

@@ -113,6 +113,10 @@ func (c *Client) prove(ctx context.Context, claims []*claim) (err error) {
 	} else {
 		err = c.proveKeys(ctx, claims)
 	}
+	// A role that may write a table but not read it can still have its own promise proven.
+	if only := claims[0]; wire.Code(err) == "42501" && len(claims) == 1 && only.writes != nil && only.reads == nil {
+		err = c.provePromises(ctx, []verify.Promise{*only.promise})
+	}
 	if err == nil {
 		c.pending.verified.Add(int64(len(claims)))
 	}

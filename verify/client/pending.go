@@ -101,7 +101,7 @@ func (c *Client) finishRound(ctx context.Context) error {
 		batch := nextBatch(p.round)
 		err := c.prove(ctx, batch)
 		if wire.Code(err) == "42501" {
-			denied, err = err, c.proveApart(ctx, batch)
+			err = c.proveApart(ctx, batch, &denied)
 		}
 		if err != nil {
 			return unverified(err)
@@ -114,11 +114,11 @@ func (c *Client) finishRound(ctx context.Context) error {
 }
 
 // proveApart keeps claims that the role may no longer read from holding up the others. They wait for the next round.
-func (c *Client) proveApart(ctx context.Context, batch []*claim) error {
+func (c *Client) proveApart(ctx context.Context, batch []*claim, denied *error) error {
 	for i := range batch {
 		err := c.prove(ctx, batch[i:i+1])
 		if wire.Code(err) == "42501" {
-			err = c.pending.add(batch[i])
+			*denied, err = err, c.pending.add(batch[i])
 		}
 		if err != nil {
 			return err

@@ -23,9 +23,8 @@ func Prove(c *run.Context, q verify.Question, links []verify.Digest) iter.Seq2[l
 			return
 		}
 		for page, err := range c.Store.Prove(c.Ctx, q, links) {
-			// Only its answer tells which tables a promise is about.
-			for i := 0; q.Kind == verify.Promises && err == nil && i < len(page.Versions); i++ {
-				err = gate.Check(c, verify.KeySpan(page.Versions[i].Key))
+			if err == nil && q.Kind == verify.Promises { // only its answer tells which tables a promise is about
+				err = gate.checkPromised(c, page.Versions)
 			}
 			if err != nil {
 				yield(ledger.ProofPage{}, err)
@@ -70,6 +69,31 @@ func (g *Gate) checkQuestion(c *run.Context, q verify.Question) error {
 	return nil
 }
 
+// checkPromised also lets a role see the writes that it signed: it has had every byte of them, and could otherwise never
+// verify a commit to a table that it may only write.
+func (g *Gate) checkPromised(c *run.Context, versions []verify.Version) error {
+	var own verify.TxID
+	for i := range versions {
+		v := &versions[i]
+		if g.readsAll || own != (verify.TxID{}) && v.Tx == own {
+			continue
+		}
+		denied := g.Check(c, verify.KeySpan(v.Key))
+		if denied == nil {
+			continue
+		}
+		txs, err := transactions(c, v.Block)
+		if err != nil {
+			return err
+		}
+		if v.Role != g.user || !slices.ContainsFunc(txs, func(tx verify.Tx) bool { return tx.ID == v.Tx && tx.Signer != verify.PublicKey{} }) {
+			return denied
+		}
+		own = v.Tx
+	}
+	return nil
+}
+
 // Check fails with 42501 unless the user may read every key of a span, now and in the past.
 func (g *Gate) Check(c *run.Context, span verify.Span) error {
 	if g.readsAll || bytes.Compare(span.End, []byte{byte(verify.RowSpace)}) <= 0 {
@@ -101,6 +125,11 @@ func (g *Gate) Check(c *run.Context, span verify.Span) error {
 func tableOf(c *run.Context, id uint32) (*catalog.Relation, error) {
 	if table, _ := c.Today.TableOfKeyRange(id); table != nil {
 		return table, nil
+	}
+	for _, table := range c.Today.Relations() { // a range that one transaction both made and left is in no block's catalog
+		if slices.ContainsFunc(table.Former, func(former *row.Table) bool { return former.ID == id }) {
+			return table, nil
+		}
 	}
 	newest, _, err := c.Session.At(c.Ctx, verify.Moment{})
 	if err != nil {
