@@ -32,6 +32,13 @@ func init() {
 			types.TimestampTZ, types.Interval, types.JSONB, types.Oid, types.OidVector, types.PgLSN) {
 			Register(define(oids(t, t)))
 		}
+		if answers[0] != answers[2] { // the operators of text_pattern_ops, which under collation C are the usual ones
+			for _, t := range oids(types.Text, types.BPChar) {
+				bytewise := define(oids(t, t))
+				bytewise.Name = "~" + comparison.name + "~"
+				Register(bytewise)
+			}
+		}
 		for _, args := range mixedComparisons {
 			Register(define(args))
 		}

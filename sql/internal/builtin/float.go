@@ -56,11 +56,15 @@ func floatSign(f float64) int {
 	return cmp.Compare(f, 0)
 }
 
+func floatOverflow() error {
+	return sqlerr.New(sqlerr.NumericValueOutOfRange, "value out of range: overflow")
+}
+
 // checkFloat refuses a result that is infinite or zero only because it is out of range.
 func checkFloat(f float64, mayBeInfinite, mayBeZero bool) (float64, error) {
 	switch {
 	case isInf(f) && !mayBeInfinite:
-		return 0, sqlerr.New(sqlerr.NumericValueOutOfRange, "value out of range: overflow")
+		return 0, floatOverflow()
 	case f == 0 && !mayBeZero:
 		return 0, sqlerr.New(sqlerr.NumericValueOutOfRange, "value out of range: underflow")
 	}

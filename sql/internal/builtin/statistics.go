@@ -106,20 +106,22 @@ func statistic(name string, args []types.OID, result func(*sums) (float64, bool)
 
 func (m *sums) Add(_ *run.Context, args []types.Value) error {
 	y, x := args[0].Float(), args[len(args)-1].Float()
-	wasFinite := !isInf(m.x) && !isInf(m.y) && !isInf(x) && !isInf(y)
+	infiniteX, infiniteY := isInf(m.x) || isInf(x), isInf(m.y) || isInf(y)
 	m.n, m.x, m.y = m.n+1, m.x+x, m.y+y
 	dx, dy := float64(x*m.n)-m.x, float64(y*m.n)-m.y // NaN for an infinity, which then spreads to the products
 	switch pairs := m.n * (m.n - 1); {
 	case m.n == 1:
-		m.xx, m.yy, m.xy = dx, dy, dx+dy
+		m.xx, m.yy, m.xy = dx*dx, dy*dy, math.Abs(dx*dy)
 	case len(args) == 1:
 		m.xx += dx * dx / pairs
 	default:
 		scale := 1 / pairs
 		m.xx, m.yy, m.xy = m.xx+float64(dx*dx*scale), m.yy+float64(dy*dy*scale), m.xy+float64(dx*dy*scale)
 	}
-	_, err := checkFloat(max(math.Abs(m.x), math.Abs(m.y), m.xx, m.yy), !wasFinite, true)
-	return err
+	if !infiniteX && (isInf(m.x) || isInf(m.xx)) || !infiniteY && (isInf(m.y) || isInf(m.yy)) {
+		return floatOverflow()
+	}
+	return nil
 }
 
 func (m *sums) Result(*run.Context) (types.Value, error) {

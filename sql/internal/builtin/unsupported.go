@@ -17,7 +17,7 @@ var outsideDialect = strings.Fields(`
 	int4multirange int8multirange nummultirange tsmultirange tstzmultirange datemultirange multirange
 	point line lseg box path polygon circle area center diameter radius height width npoints
 	host hostmask netmask network masklen set_masklen broadcast family abbrev inet_merge inet_same_family
-	enum_* lo_* loread lowrite money cash_* timetz to_ascii pg_notify pg_listening_channels
+	enum_* lo_* loread lowrite money cash_* bit varbit timetz to_ascii pg_notify pg_listening_channels
 	pg_read_file pg_read_binary_file pg_ls_* pg_stat_file pg_logical_* pg_replication_* pg_create_* pg_drop_replication_slot
 	pg_backup_* pg_switch_wal pg_promote pg_export_snapshot pg_current_snapshot pg_snapshot_* txid_current_snapshot txid_snapshot_*
 `)

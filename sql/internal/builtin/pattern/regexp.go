@@ -107,14 +107,13 @@ func compile(pattern string, options Options) (*Regexp, error) {
 		return nil, err
 	}
 	re := &Regexp{Groups: t.groups}
-	shortest := t.prefersShortest()
-	source := t.source(shortest)
+	source := t.source(t.shortest)
 	linear := func(source string) (*regexp.Regexp, error) {
 		compiled, err := regexp.Compile(source)
 		if err != nil {
 			return nil, tooComplex()
 		}
-		if !shortest {
+		if !t.shortest {
 			compiled.Longest()
 		}
 		return compiled, nil
@@ -128,7 +127,7 @@ func compile(pattern string, options Options) (*Regexp, error) {
 		return re, nil
 	}
 	re.later = sync.OnceValues(func() (*regexp.Regexp, error) { return linear(`(?s:.)(?:` + source + `)`) })
-	if re.first, err = linear(source); err == nil && shortest && re.Groups > 0 {
+	if re.first, err = linear(source); err == nil && t.shortest && re.Groups > 0 {
 		re.dissect, err = linear(`\A(?:` + t.source(false) + `)\z`)
 	}
 	return re, err

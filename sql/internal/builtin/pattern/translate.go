@@ -24,7 +24,6 @@ type piece struct {
 	text       string
 	quantifier bool
 	lazy       bool
-	fixed      bool // {m}, which prefers neither more nor less
 }
 
 // translator rewrites an expression in syntax that both engines read alike.
@@ -32,11 +31,13 @@ type translator struct {
 	Options
 	rest string
 
-	pieces       []piece
-	groups       int
-	closed       []int // the groups that back references may name
-	alternatives bool  // at the top level
-	backtracks   bool
+	pieces []piece
+	groups int
+	closed []int // the groups that back references may name
+	// The first and outermost quantifier or alternation decides whether the whole match is as short or as long as possible.
+	decided, shortest bool
+	decidedAt         int // the piece that its operand starts at
+	backtracks        bool
 }
 
 func (t *translator) emit(text string) { t.pieces = append(t.pieces, piece{text: text}) }
@@ -52,10 +53,10 @@ func (t *translator) next() rune {
 	return r
 }
 
-// prefersShortest reports whether the whole match is to be as short as possible, which the first quantifier decides.
-func (t *translator) prefersShortest() bool {
-	first := slices.IndexFunc(t.pieces, func(p piece) bool { return p.quantifier && !p.fixed })
-	return first >= 0 && t.pieces[first].lazy && !t.alternatives
+func (t *translator) prefer(operandStart int, shortest bool) {
+	if !t.decided || operandStart <= t.decidedAt {
+		t.decided, t.shortest, t.decidedAt = true, shortest, operandStart
+	}
 }
 
 func (t *translator) source(allLazy bool) string {
@@ -117,10 +118,11 @@ func (t *translator) branches(depth int, inLookaround bool) error {
 	if depth > maxNesting {
 		return tooComplex()
 	}
+	first := len(t.pieces)
 	for t.skipComments(); t.rest != "" && t.rest[0] != ')'; t.skipComments() {
 		if t.take("|") {
 			t.emit("|")
-			t.alternatives = t.alternatives || depth == 0
+			t.prefer(first-1, false) // at the parenthesis, so before any quantifier within
 			continue
 		}
 		start := len(t.pieces)
@@ -143,7 +145,7 @@ func (t *translator) atQuantifier() bool {
 var bound = regexp.MustCompile(`^\{(\d+)(,?)(\d*)(.?)`)
 
 func (t *translator) quantifier(atomStart int) error {
-	p := piece{text: t.rest[:1], quantifier: true}
+	p, fixed := piece{text: t.rest[:1], quantifier: true}, false
 	if found := bound.FindStringSubmatch(t.rest); found != nil {
 		least, _ := strconv.Atoi(found[1])
 		most, _ := strconv.Atoi(found[3])
@@ -153,7 +155,7 @@ func (t *translator) quantifier(atomStart int) error {
 		case found[4] != "}" || max(least, most) > maxRepeat || found[3] != "" && most < least:
 			return invalid("invalid repetition count(s)")
 		}
-		p.text, p.fixed = found[0], found[2] == ""
+		p.text, fixed = found[0], found[2] == ""
 	}
 	t.take(p.text)
 	if p.lazy = t.take("?"); p.lazy && p.text == "{1,1}" { // its only use is to make its atom lazy
@@ -161,7 +163,9 @@ func (t *translator) quantifier(atomStart int) error {
 			t.pieces[i].lazy = true
 		}
 	}
-	t.pieces = append(t.pieces, p)
+	if t.pieces = append(t.pieces, p); !fixed {
+		t.prefer(atomStart, p.lazy)
+	}
 	return nil
 }
 

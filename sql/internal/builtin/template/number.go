@@ -52,7 +52,7 @@ func (n *Number) check(keyword string) error {
 	switch signs := []string{"S", "PL", "MI", "SG", "PR"}; {
 	case n.seen["EEEE"]:
 		return badPicture(`"EEEE" must be the last pattern used`)
-	case keyword == "EEEE" && (n.hasAny(signs...) || n.hasAny("FM", "RN", "V")):
+	case keyword == "EEEE" && (n.hasAny(signs...) || n.hasAny("B", "FM", "RN", "V")):
 		return badPicture(`"EEEE" is incompatible with other formats`)
 	case (keyword == "9" || keyword == "0") && n.seen["PR"]:
 		return badPicture(`"` + keyword + `" must be ahead of "PR"`)
@@ -80,7 +80,7 @@ func (n *Number) count(keyword string) {
 	}
 	switch {
 	case keyword == "S":
-		n.signFollows = true
+		n.signFollows = n.shift == 0
 	case keyword != "9" && keyword != "0":
 	case keyword == "9" && n.seen["V"]:
 		n.shift++

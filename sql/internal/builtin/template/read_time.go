@@ -339,7 +339,7 @@ func (r *timeReader) date() (int64, error) {
 		if found.Year != c.Year {
 			return 0, datetime.FieldOutOfRange(r.input)
 		}
-		c = found
+		c.Month, c.Day = cmp.Or(f[month], found.Month), cmp.Or(f[day], found.Day)
 	}
 	if !c.Exists() {
 		return 0, datetime.FieldOutOfRange(r.input)

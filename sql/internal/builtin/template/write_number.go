@@ -123,9 +123,9 @@ func (n *Number) write(number string, decimals int) string {
 
 func (w *numberWriter) layOut(decimals int) {
 	width := w.whole + w.shift
-	whole, fraction, _ := strings.Cut(w.digits, ".")
+	whole, fraction, hasPoint := strings.Cut(w.digits, ".")
 	if len(whole) > width {
-		whole, fraction = strings.Repeat("#", width), strings.Repeat("#", decimals)
+		whole, fraction, hasPoint = strings.Repeat("#", width), strings.Repeat("#", decimals), w.seen["."]
 		w.digits = whole
 	}
 	if w.seen["FM"] {
@@ -139,7 +139,7 @@ func (w *numberWriter) layOut(decimals int) {
 	}
 	w.first = width - len(whole)
 	w.places = fmt.Appendf(nil, "%*s", width, whole)
-	if w.seen["."] && (decimals > 0 || strings.HasPrefix(w.digits, "#")) {
+	if hasPoint {
 		w.places = append(append(w.places, '.'), fraction...)
 	}
 	w.last = len(w.places) - 1

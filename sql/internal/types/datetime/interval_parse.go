@@ -115,7 +115,9 @@ func (b *intervalBuilder) readWords(text string, fields Fields, signIsShared boo
 		default:
 			u, err = b.addNumber(t.text, negative, u)
 		}
-		if err != nil {
+		if b.overflowed {
+			return errField
+		} else if err != nil {
 			return err
 		}
 	}

@@ -178,19 +178,18 @@ func (d Decimal) wholePow(n int) (Decimal, error) {
 }
 
 func (d Decimal) realPow(e Decimal) (Decimal, error) {
-	product := func(precision uint) *big.Float {
-		logarithm := d.ln(precision)
-		return logarithm.Mul(logarithm, e.real(precision))
-	}
-	x, _ := product(64).Float64()
+	// PostgreSQL picks the scale from an estimate of this precision, which shows in results such as 100^0.5.
+	rough := max(8-d.lnExponent(), 0)
+	x := fromReal(d.ln(precisionFor(0)), rough).mul(e).round(rough, Nearest).Float()
 	switch {
 	case x > maxExponent+20:
 		return d, overflow()
 	case x < -maxExponent-20:
 		return New(0, maxResultScale), nil
 	}
-	// PostgreSQL picks the scale from an estimate with eight decimals.
-	exponent := int(math.Round(x*1e8) / 1e8 * math.Log10E)
+	exponent := int(x * math.Log10E)
 	scale := resultScale(exponent, d, e)
-	return fromReal(exp(product(precisionFor(exponent+scale))), scale), nil
+	precision := precisionFor(exponent + scale)
+	logarithm := d.ln(precision)
+	return fromReal(exp(logarithm.Mul(logarithm, e.real(precision))), scale), nil
 }
