@@ -188,40 +188,6 @@ func (d *definer) alterRole(stmt *pg.AlterRoleStmt) error {
 	return nil
 }
 
-func (d *definer) alterRoleSettings(stmt *pg.AlterRoleSetStmt) error {
-	if stmt.Role == nil {
-		return sqlerr.Unsupported("ALTER ROLE ALL")
-	}
-	r, err := d.role(stmt.Role)
-	if err == nil && r.OID != d.user().Role().OID {
-		err = cmp.Or(checkAlterable(r), d.requireManager(r))
-	}
-	if err == nil && stmt.Database != "" {
-		err = d.checkDatabase(stmt.Database)
-	}
-	if err != nil {
-		return err
-	}
-	r = r.Clone()
-	name, value, err := d.roleSetting(stmt.Setstmt)
-	if err != nil {
-		return err
-	}
-	switch r.Settings = withoutOption(r.Settings, name); stmt.Setstmt.Kind {
-	case pg.VariableSetKind_VAR_RESET_ALL:
-		r.Settings = nil
-	case pg.VariableSetKind_VAR_SET_VALUE, pg.VariableSetKind_VAR_SET_CURRENT:
-		r.Settings = append(r.Settings, name+"="+value)
-	}
-	d.saveRole(r)
-	return nil
-}
-
-// roleSetting returns the name and the value that a SET clause gives.
-func (d *definer) roleSetting(set *pg.VariableSetStmt) (name, value string, err error) {
-	return set.Name, "", nil
-}
-
 func (d *definer) renameRole(old, name string) error {
 	r, err := d.role(&pg.RoleSpec{Rolename: old})
 	switch {
