@@ -2,7 +2,6 @@ package dml
 
 import (
 	"cmp"
-	"time"
 
 	"github.com/glassdb/glassdb/sql/internal/access"
 	"github.com/glassdb/glassdb/sql/internal/catalog"
@@ -31,8 +30,6 @@ type statement struct {
 	written  map[string]struct{}
 	group    table.Group
 	finished int
-	of       *query.Execution
-	started  time.Time
 }
 
 // begin checks that the command may run. repeats says whether it may come to the same row twice.
@@ -51,8 +48,9 @@ func (t *target) begin(x *query.Execution, repeats bool) (execution, error) {
 	}
 	var group *table.Group
 	if repeats || t.writers > 1 {
-		if e.shared = run.Local[statement](x.Session); e.shared.of != x || !e.shared.started.Equal(x.Started) {
-			*e.shared = statement{of: x, started: x.Started, written: map[string]struct{}{}}
+		if e.shared, _ = x.Shared.(*statement); e.shared == nil {
+			e.shared = &statement{written: map[string]struct{}{}}
+			x.Shared = e.shared
 		}
 		group = &e.shared.group
 	}
