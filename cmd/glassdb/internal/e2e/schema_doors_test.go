@@ -18,7 +18,6 @@ import (
 
 	"github.com/glassdb/glassdb/cmd/glassdb/internal/harness"
 	"github.com/glassdb/glassdb/cmd/glassdb/internal/node"
-	"github.com/glassdb/glassdb/sql/internal/table"
 	"github.com/glassdb/glassdb/verify"
 	"github.com/glassdb/glassdb/verify/client"
 )
