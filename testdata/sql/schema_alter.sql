@@ -265,7 +265,7 @@ CREATE INDEX like_b ON v USING btree (b varchar_pattern_ops) WITH (fillfactor = 
 ALTER TABLE i SET (fillfactor = 70, autovacuum_enabled = off); ALTER TABLE i RESET (fillfactor);
 --> ALTER TABLE
 --> ALTER TABLE
-SELECT reloptions FROM pg_class WHERE relname = 'i';
+SELECT reloptions FROM pg_class WHERE oid = 'i'::regclass;
 --> reloptions:_text
 --> {autovacuum_enabled=off}
 --> SELECT 1

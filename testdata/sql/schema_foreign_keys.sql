@@ -247,7 +247,9 @@ SELECT * FROM old;
 --> p:int4
 --> SELECT 0
 
+\messages off
 DROP TABLE p;
+\messages on
 --> ERROR 2BP01: cannot drop table p because other objects depend on it
 --> DETAIL: "constraint c_code_fkey on table c depends on table p\nconstraint c_p_fkey on table c depends on table p\nconstraint late_fk on table late depends on table p\nconstraint old_p_fkey on table old depends on table p"
 ALTER TABLE p DROP CONSTRAINT p_code_key;

@@ -218,7 +218,7 @@ RESET ROLE; SELECT * FROM app.child;
 
 ALTER TABLE app.t OWNER TO priv_user;
 --> ALTER TABLE
-SELECT relname, relowner::regrole::text, relacl FROM pg_class WHERE relname IN ('t', 't_id_seq', 't_pkey');
+SELECT relname, relowner::regrole::text, relacl FROM pg_class WHERE relnamespace = 'app'::regnamespace AND relname LIKE 't%';
 --> relname:name | relowner:text | relacl:_aclitem
 --> t | priv_user | {priv_user=arwdDxt/priv_user}
 --> t_id_seq | priv_user | {priv_user=rwU/priv_user,priv_group=U/priv_user}

@@ -120,7 +120,7 @@ SELECT conname, contype FROM pg_constraint WHERE conrelid = 'names'::regclass;
 --> names_check | c
 --> names_check1 | c
 --> SELECT 8
-SELECT relname, relkind FROM pg_class WHERE relname LIKE 'names%' OR relname LIKE 'a\_table%' OR relname = 'mine';
+SELECT relname, relkind FROM pg_class WHERE relnamespace = 'public'::regnamespace AND relname ~ '^(names|a_table|mine)';
 --> relname:name | relkind:char
 --> a_table_whose_name_is_really__a_column_whose_name_is_also_v_key | i
 --> a_table_whose_name_is_really__a_column_whose_name_is_also_v_seq | S

@@ -285,5 +285,5 @@ CREATE TABLE bad (a text GENERATED ALWAYS AS IDENTITY);
 --> ERROR 22023: identity column type must be smallint, integer, or bigint
 CREATE TABLE bad (a float8 GENERATED ALWAYS AS (random()) STORED);
 --> ERROR 42P17: generation expression is not immutable
-CREATE TABLE bad (a serial GENERATED ALWAYS AS IDENTITY);
+CREATE TABLE bad (a int DEFAULT 1 GENERATED ALWAYS AS IDENTITY);
 --> ERROR 42601: both default and identity specified for column "a" of table "bad"

@@ -75,7 +75,7 @@ func columnType(def *pg.ColumnDef) (t types.Type, serial bool, err error) {
 		return t, false, sqlerr.New(sqlerr.InvalidTableDefinition, `column "%s" cannot be declared SETOF`, def.Colname)
 	}
 	if t, err = query.ResolveType(name); err == nil && def.CollClause != nil {
-		err = placed(checkCollation(def.CollClause.Collname, t.OID), def.CollClause.Location)
+		err = table.Placed(checkCollation(def.CollClause.Collname, t.OID), def.CollClause.Location)
 	}
 	return t, false, err
 }

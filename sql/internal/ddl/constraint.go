@@ -103,7 +103,9 @@ func (d *definer) addKey(t *catalog.Relation, c *pg.Constraint) (err error) {
 			index.Columns, index.Order = append(index.Columns, slot), append(index.Order, 0)
 		}
 	}
-	if err := d.appendKey(t, kind, index); err != nil {
+	if err := d.appendKey(t, kind, index); d.fresh[t.OID] && hasCode(err, sqlerr.InvalidTableDefinition) {
+		return table.Placed(err, c.Location)
+	} else if err != nil {
 		return err
 	}
 	if index.Primary {

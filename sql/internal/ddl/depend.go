@@ -161,7 +161,7 @@ type casualty struct {
 	automatic bool // it was named, or goes with something else without CASCADE
 }
 
-// closure returns the targets and all that depends on them at any remove, each after its cause.
+// closure returns the targets and all that depends on them at any remove, in the order that PostgreSQL lists them.
 func (d *definer) closure(targets []object) []*casualty {
 	var all []*casualty
 	known := map[object]*casualty{}
@@ -172,20 +172,15 @@ func (d *definer) closure(targets []object) []*casualty {
 			return
 		}
 		known[o] = &casualty{o, cause, automatic}
-		all = append(all, known[o])
-		dependents := d.dependents(o)
-		// A foreign key on a dropped column is reported against the column, not against the index that goes with it.
-		for _, automatic := range []bool{false, true} {
-			for _, dependent := range dependents {
-				if dependent.automatic == automatic {
-					visit(dependent.object, o, automatic)
-				}
-			}
+		for _, dependent := range slices.Backward(d.dependents(o)) {
+			visit(dependent.object, o, dependent.automatic)
 		}
+		all = append(all, known[o])
 	}
 	for _, target := range targets {
 		visit(target, target, true)
 	}
+	slices.Reverse(all)
 	// A part goes silently with its whole.
 	return slices.DeleteFunc(all, func(c *casualty) bool {
 		return c.kind > aRelation && known[object{kind: aRelation, relation: c.relation}] != nil ||

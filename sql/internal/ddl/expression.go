@@ -43,6 +43,8 @@ func (d *definer) defaultExpression(t *catalog.Relation, column *catalog.Column,
 	}
 	expr, err := d.scopeOf(t).Assign(node, clause, targetOf(column))
 	switch {
+	case hasCode(err, sqlerr.DatatypeMismatch):
+		return nil, table.Unplaced(err)
 	case err != nil:
 		return nil, err
 	case column.Generated:

@@ -6,6 +6,7 @@ import (
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/glassdb/glassdb/sql/internal/catalog"
+	"github.com/glassdb/glassdb/sql/internal/table"
 )
 
 // What LIKE can include, as the parser's bits.
@@ -50,10 +51,10 @@ func (d *definer) copyExpression(l *likeness, e *catalog.Expression) *catalog.Ex
 func (d *definer) copyColumns(t *catalog.Relation, clause *pg.TableLikeClause) (*likeness, error) {
 	source, err := d.existing(clause.Relation)
 	if err != nil {
-		return nil, placed(err, clause.Relation.Location)
+		return nil, table.Placed(err, clause.Relation.Location)
 	}
 	if source.Kind != catalog.KindTable && source.Kind != catalog.KindView {
-		return nil, placed(notFor(source, `relation "%s" is invalid in LIKE clause`, source.Name), clause.Relation.Location)
+		return nil, table.Placed(notFor(source, `relation "%s" is invalid in LIKE clause`, source.Name), clause.Relation.Location)
 	}
 	if err := d.user().Require(source, catalog.Select); err != nil {
 		return nil, err

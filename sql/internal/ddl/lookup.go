@@ -1,7 +1,6 @@
 package ddl
 
 import (
-	"errors"
 	"slices"
 	"strings"
 
@@ -156,22 +155,15 @@ func (d *definer) creationSchema(name *pg.RangeVar) (*catalog.Schema, error) {
 		return nil, err
 	case name.Schemaname != "":
 		s, err := d.writableSchema(name.Schemaname)
-		return s, placed(err, name.Location)
+		return s, table.Placed(err, name.Location)
 	}
 	for _, candidate := range access.SearchPath(d.Context) {
 		if d.Catalog.Schema(candidate) != nil {
 			s, err := d.writableSchema(candidate)
-			return s, placed(err, name.Location)
+			return s, table.Placed(err, name.Location)
 		}
 	}
 	return nil, sqlerr.New(sqlerr.InvalidSchemaName, "no schema has been selected to create in").At(name.Location)
-}
-
-func placed(err error, location int32) error {
-	if e := (*sqlerr.Error)(nil); errors.As(err, &e) {
-		return e.At(location)
-	}
-	return err
 }
 
 func alreadyExists(name string) *sqlerr.Error {

@@ -77,6 +77,7 @@ func planTarget(p *query.Planner, cmd *command, name *pg.RangeVar, with *pg.With
 	r, err := table.Find(p.Context, name)
 	switch {
 	case err != nil:
+		err = table.Placed(err, name.Location)
 	case r == nil:
 		err = table.Missing(name).At(name.Location)
 	case r.Kind == catalog.KindView:

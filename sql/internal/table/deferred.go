@@ -2,6 +2,7 @@ package table
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"time"
 
@@ -59,30 +60,31 @@ func SetConstraints(c *run.Context, constraints []uint32, deferred bool) error {
 		d.named[oid] = deferred
 	}
 	// The checks stay pending: ROLLBACK TO could bring back a state in which they fail.
-	return d.check(c, func(constraint *catalog.Constraint) bool { return !isDeferred(c, constraint) })
+	return d.check(c, func(k *keyChange) bool { return !isDeferred(c, k.Constraint) })
 }
 
 // BeforeCommit checks the transaction's deferred constraints. Call it before every commit.
 func BeforeCommit(c *run.Context) error {
 	d := deferralOf(c)
-	err := d.check(c, func(*catalog.Constraint) bool { return true })
+	err := d.check(c, func(*keyChange) bool { return true })
 	*d = deferral{}
 	return err
 }
 
-// RequireSettled fails if a table has deferred checks pending. They hold values of its present types, so it must not change.
+// RequireSettled fails if a table has deferred checks pending that do not hold yet. They keep values of its present
+// types, so it must not change under them.
 func RequireSettled(c *run.Context, r *catalog.Relation, command string) error {
-	d := deferralOf(c)
-	if slices.ContainsFunc(d.pending, func(k keyChange) bool { return k.from.table.OID == r.OID && isDeferred(c, k.Constraint) }) {
+	err := deferralOf(c).check(c, func(k *keyChange) bool { return k.child.table.OID == r.OID || k.parent.table.OID == r.OID })
+	if e := (*sqlerr.Error)(nil); errors.As(err, &e) && e.Code == sqlerr.ForeignKeyViolation {
 		return sqlerr.New(sqlerr.ObjectInUse, `cannot %s "%s" because it has pending trigger events`, command, r.Name)
 	}
-	return nil
+	return err
 }
 
-func (d *deferral) check(c *run.Context, due func(*catalog.Constraint) bool) error {
+func (d *deferral) check(c *run.Context, due func(*keyChange) bool) error {
 	for _, k := range d.pending {
 		current, err := k.rebound(c)
-		if err == nil && current != nil && due(current.Constraint) {
+		if err == nil && current != nil && due(current) {
 			err = cmp.Or(c.Interrupted(), current.check(c))
 		}
 		if err != nil {
@@ -92,8 +94,8 @@ func (d *deferral) check(c *run.Context, due func(*catalog.Constraint) bool) err
 	return nil
 }
 
-// rebound returns the change under today's definition of its foreign key, or nil if that has been dropped, or has been
-// checked whole since because a column's type changed.
+// rebound returns the change under today's definition of its foreign key, or nil if that has been dropped, or was
+// settled before a column's type changed.
 func (k *keyChange) rebound(c *run.Context) (*keyChange, error) {
 	child := c.Catalog.RelationByOID(k.child.table.OID)
 	if child == nil {

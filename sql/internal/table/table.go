@@ -141,6 +141,14 @@ func Neutral(c *run.Context) *run.Context {
 	return &neutral
 }
 
+// Placed gives an error a position in the statement, unless it has one.
+func Placed(err error, location int32) error {
+	if e := (*sqlerr.Error)(nil); errors.As(err, &e) {
+		return e.At(location)
+	}
+	return err
+}
+
 // Unplaced removes the position from an error about stored text, since it points at nothing that the client sent.
 func Unplaced(err error) error {
 	if placed := (*sqlerr.Error)(nil); errors.As(err, &placed) {
