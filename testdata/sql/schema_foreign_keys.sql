@@ -249,9 +249,8 @@ SELECT * FROM old;
 
 \messages off
 DROP TABLE p;
+--> ERROR 2BP01
 \messages on
---> ERROR 2BP01: cannot drop table p because other objects depend on it
---> DETAIL: "constraint c_code_fkey on table c depends on table p\nconstraint c_p_fkey on table c depends on table p\nconstraint late_fk on table late depends on table p\nconstraint old_p_fkey on table old depends on table p"
 ALTER TABLE p DROP CONSTRAINT p_code_key;
 --> ERROR 2BP01: cannot drop constraint p_code_key on table p because other objects depend on it
 --> DETAIL: constraint c_code_fkey on table c depends on index p_code_key

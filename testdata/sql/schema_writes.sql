@@ -286,4 +286,4 @@ CREATE TABLE bad (a text GENERATED ALWAYS AS IDENTITY);
 CREATE TABLE bad (a float8 GENERATED ALWAYS AS (random()) STORED);
 --> ERROR 42P17: generation expression is not immutable
 CREATE TABLE bad (a int DEFAULT 1 GENERATED ALWAYS AS IDENTITY);
---> ERROR 42601: both default and identity specified for column "a" of table "bad"
+--> ERROR 42601: both default and identity specified for column "a" of table "bad" (at 35)
