@@ -57,7 +57,7 @@ func (d *definer) addColumn(t *catalog.Relation, cmd *pg.AlterTableCmd, queue fu
 // sharedCell returns the cell that a default gives every existing row, unless it varies from row to row.
 func (d *definer) sharedCell(t *catalog.Relation, column *catalog.Column, node *pg.Node) (cell []byte, varies bool, err error) {
 	planner := query.NewPlanner(d.Context, d.statement)
-	expr, err := planner.Scope(query.ShapeOf(t, "")).Assign(node, query.Default, targetOf(column))
+	expr, err := asDefaultOf(column)(planner.Scope(query.ShapeOf(t, "")), node)
 	if err != nil || expr.Volatile {
 		return nil, true, err
 	}

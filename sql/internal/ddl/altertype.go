@@ -77,7 +77,7 @@ func (d *definer) retype(t *catalog.Relation, scope *query.Scope, cmd *pg.AlterT
 	if _, err := scope.Value(source, query.Transform); err != nil {
 		return c, err
 	}
-	c.expr, err = scope.Assign(source, query.Transform, targetOf(column))
+	c.expr, err = scope.Assign(source, query.Transform, query.Target{Name: column.Name, Type: to})
 	switch {
 	case hasCode(err, sqlerr.DatatypeMismatch) && def.RawDefault != nil:
 		return c, sqlerr.New(sqlerr.DatatypeMismatch, `result of USING clause for column "%s" cannot be cast automatically to type %s`,
@@ -135,11 +135,11 @@ func (d *definer) retypeDefault(t *catalog.Relation, column *catalog.Column, fro
 		}
 		column.Default = &typed
 	}
-	clause, noun := query.Default, "default"
+	noun := "default"
 	if column.Generated {
-		clause, noun = query.Generated, "generation expression"
+		noun = "generation expression"
 	}
-	if _, err = d.scopeOf(t).Assign(node, clause, targetOf(column)); hasCode(err, sqlerr.DatatypeMismatch) {
+	if _, err = asDefaultOf(column)(d.scopeOf(t), node); hasCode(err, sqlerr.DatatypeMismatch) {
 		return sqlerr.New(sqlerr.DatatypeMismatch, `%s for column "%s" cannot be cast automatically to type %s`,
 			noun, column.Name, types.NameOf(column.TypeOID))
 	}
@@ -199,7 +199,7 @@ func (d *definer) recheckDefinitions(t *catalog.Relation, slots []int) error {
 		}
 		node, err := parse.Expression(on.Constraint.Check.SQL)
 		if err == nil {
-			_, err = d.scopeOf(t).Condition(node, query.Check)
+			_, err = asCheck(d.scopeOf(t), node)
 		}
 		return table.Unplaced(err)
 	})

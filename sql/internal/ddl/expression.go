@@ -19,30 +19,37 @@ func (d *definer) scopeOf(t *catalog.Relation) *query.Scope {
 	return query.NewPlanner(d.Context, d.statement).Scope(query.ShapeOf(t, ""))
 }
 
-func targetOf(column *catalog.Column) query.Target {
-	return query.Target{Name: column.Name, Type: column.Type()}
+// binding binds an expression in the way that its clause needs.
+type binding func(scope *query.Scope, node *pg.Node) (*query.Expr, error)
+
+func asCheck(scope *query.Scope, node *pg.Node) (*query.Expr, error) {
+	return scope.Condition(node, query.Check)
+}
+
+func asDefaultOf(column *catalog.Column) binding {
+	clause := query.Default
+	if column.Generated {
+		clause = query.Generated
+	}
+	return func(scope *query.Scope, node *pg.Node) (*query.Expr, error) {
+		return scope.Assign(node, clause, query.Target{Name: column.Name, Type: column.Type()})
+	}
 }
 
 // checkExpression binds and stores the expression of a CHECK constraint.
 func (d *definer) checkExpression(t *catalog.Relation, node *pg.Node) (*catalog.Expression, error) {
-	expr, err := d.scopeOf(t).Condition(node, query.Check)
-	if err != nil {
+	if _, err := asCheck(d.scopeOf(t), node); err != nil {
 		return nil, err
 	}
-	return d.stored(t, d.expressionText(node, nil), expr)
+	return d.stored(t, d.expressionText(node, nil), asCheck)
 }
 
 // defaultExpression binds and stores a column's default, which is nil for NULL, or its generation expression.
 func (d *definer) defaultExpression(t *catalog.Relation, column *catalog.Column, node *pg.Node, stops []int32) (*catalog.Expression, error) {
-	clause := query.Generated
-	if !column.Generated {
-		clause = query.Default
-		if err := refuseColumns(node); err != nil {
-			return nil, err
-		}
+	if err := refuseColumns(node); err != nil && !column.Generated {
+		return nil, err
 	}
-	expr, err := d.scopeOf(t).Assign(node, clause, targetOf(column))
-	switch {
+	switch expr, err := asDefaultOf(column)(d.scopeOf(t), node); {
 	case hasCode(err, sqlerr.DatatypeMismatch):
 		return nil, table.Unplaced(err)
 	case err != nil:
@@ -54,13 +61,7 @@ func (d *definer) defaultExpression(t *catalog.Relation, column *catalog.Column,
 	case node.GetAConst().GetIsnull() && column.TypeMod < 0:
 		return nil, nil
 	}
-	text := d.expressionText(node, stops)
-	if literal := node.GetAConst(); literal.GetSval() != nil {
-		if fixed, _ := d.fixLiteral(literal, column.TypeOID); fixed != nil {
-			text = fixed.text
-		}
-	}
-	return d.stored(t, text, expr)
+	return d.stored(t, d.expressionText(node, stops), asDefaultOf(column))
 }
 
 func refuseColumns(node *pg.Node) (err error) {
@@ -88,9 +89,18 @@ func checkGeneration(t *catalog.Relation, expr *query.Expr) error {
 }
 
 // stored rewrites an expression's text so that it means the same on any connection, and notes what it refers to.
-func (d *definer) stored(t *catalog.Relation, text string, expr *query.Expr) (_ *catalog.Expression, err error) {
+func (d *definer) stored(t *catalog.Relation, text string, bind binding) (*catalog.Expression, error) {
+	s, err := parse.One(expressionPrefix + text)
+	if err != nil {
+		return nil, table.Unplaced(err)
+	}
+	planner := query.NewPlanner(d.Context, s)
+	expr, err := bind(planner.Scope(query.ShapeOf(t, "")), s.Node.GetSelectStmt().TargetList[0].GetResTarget().Val)
+	if err != nil {
+		return nil, table.Unplaced(err)
+	}
 	e := &catalog.Expression{Columns: expr.Uses}
-	e.SQL, err = editExpression(text, func(m proto.Message) (*splice, error) {
+	e.SQL, err = editText(s, len(expressionPrefix), func(m proto.Message) (*splice, error) {
 		if ref, ok := m.(*pg.ColumnRef); ok {
 			name := ref.Fields[len(ref.Fields)-1].GetString_().GetSval()
 			if t.Slot(name) < 0 {
@@ -98,48 +108,39 @@ func (d *definer) stored(t *catalog.Relation, text string, expr *query.Expr) (_ 
 			}
 			return &splice{ref.Location, 2*len(ref.Fields) - 1, types.QuoteIdent(name)}, nil
 		}
-		return d.fixMeaning(m, &e.Relations)
+		return d.fixMeaning(planner, m, &e.Relations)
 	})
-	d.use(e.Relations...)
 	return e, err
 }
 
-// fixMeaning returns the splice, if any, that keeps a literal under m from depending on settings. It adds a relation that
-// the literal names to relations.
-func (d *definer) fixMeaning(m proto.Message, relations *[]uint32) (*splice, error) {
-	if literal, isCast := relationLiteral(m); literal != nil {
-		oid, err := d.Env.Names.Lookup(types.RegClass, literal.GetSval().Sval)
-		r := d.relation(oid)
-		if err != nil || r == nil {
-			return nil, err
+// fixMeaning returns the splice, if any, that keeps a literal that planner has bound from depending on the search path,
+// the zone, the date order or the moment. It adds a relation that the literal names to relations.
+func (d *definer) fixMeaning(planner *query.Planner, m proto.Message, relations *[]uint32) (*splice, error) {
+	if literal, ok := m.(*pg.A_Const); ok {
+		t := planner.SettingLiterals()[literal.Location]
+		if literal.GetSval() == nil || types.CategoryOf(cmp.Or(types.ElemOf(t), t)) != types.CategoryDateTime {
+			return nil, nil
 		}
-		if !slices.Contains(*relations, oid) {
-			*relations = append(*relations, oid)
-		}
-		fixed := &splice{literal.Location, 1, types.QuoteLiteral(r.QualifiedName())}
-		if !isCast {
-			fixed.text += "::regclass"
-		}
-		return fixed, nil
+		value, err := types.ParseText(d.Env, types.Of(t), literal.GetSval().Sval)
+		return &splice{literal.Location, 1, types.QuoteLiteral(types.ToText(nil, t, value))}, err
 	}
-	if cast, ok := m.(*pg.TypeCast); ok && cast.Arg.GetAConst().GetSval() != nil {
-		if to, err := query.ResolveType(cast.TypeName); err == nil {
-			return d.fixLiteral(cast.Arg.GetAConst(), to.OID)
-		}
-	}
-	return nil, nil
-}
-
-// fixLiteral spells out a date or a time, whose text may depend on the zone, the date order or the moment.
-func (d *definer) fixLiteral(literal *pg.A_Const, t types.OID) (*splice, error) {
-	if types.CategoryOf(cmp.Or(types.ElemOf(t), t)) != types.CategoryDateTime {
+	literal, isCast := relationLiteral(m)
+	if literal == nil {
 		return nil, nil
 	}
-	value, err := types.ParseText(d.Env, types.Of(t), literal.GetSval().Sval)
-	if err != nil {
+	oid, err := d.Env.Names.Lookup(types.RegClass, literal.GetSval().Sval)
+	r := d.relation(oid)
+	if err != nil || r == nil {
 		return nil, err
 	}
-	return &splice{literal.Location, 1, types.QuoteLiteral(types.ToText(nil, t, value))}, nil
+	if d.use(oid); !slices.Contains(*relations, oid) {
+		*relations = append(*relations, oid)
+	}
+	fixed := &splice{literal.Location, 1, types.QuoteLiteral(r.QualifiedName())}
+	if !isCast {
+		fixed.text += "::regclass"
+	}
+	return fixed, nil
 }
 
 // relationLiteral returns the string that names a relation in 's'::regclass, or in nextval('s') and its kin.
@@ -177,11 +178,11 @@ func expressionsOf(r *catalog.Relation) []**catalog.Expression {
 	return places
 }
 
-// editExpressions applies editExpression to each of a relation's stored expressions.
+// editExpressions applies editStored to each of a relation's stored expressions.
 func editExpressions(r *catalog.Relation, choose func(proto.Message) (*splice, error)) (err error) {
 	for _, place := range expressionsOf(r) {
 		edited := **place
-		if edited.SQL, err = editExpression(edited.SQL, choose); err != nil {
+		if edited.SQL, err = editStored(expressionPrefix, edited.SQL, choose); err != nil {
 			return err
 		}
 		*place = &edited
@@ -211,16 +212,8 @@ func (d *definer) followRename(old, renamed *catalog.Relation) error {
 			if r.View == nil {
 				return editExpressions(r, choose)
 			}
-			r.View.Query, err = editQuery(r.View.Query, choose)
+			r.View.Query, err = editStored("", r.View.Query, choose)
 			return err
 		})
 	})
-}
-
-func editQuery(text string, choose func(proto.Message) (*splice, error)) (string, error) {
-	s, err := parse.One(text)
-	if err != nil {
-		return "", table.Unplaced(err)
-	}
-	return editText(s, 0, choose)
 }

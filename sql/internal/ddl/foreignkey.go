@@ -34,6 +34,9 @@ func hasRepeats(slots []int) bool {
 }
 
 func (d *definer) addForeignKey(t *catalog.Relation, c *pg.Constraint) error {
+	if t.Constraint(c.Conname) != nil {
+		return constraintExists(t, c.Conname)
+	}
 	parent, err := d.existing(c.Pktable)
 	if err != nil {
 		return err

@@ -2,6 +2,7 @@ package ddl
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -108,21 +109,23 @@ type splice struct {
 	text     string
 }
 
-// editExpression returns a stored expression with the splices that choose gives for its nodes. It does not look under a
-// node that has one.
-func editExpression(sql string, choose func(proto.Message) (*splice, error)) (string, error) {
-	const prefix = "SELECT "
-	s, err := parse.One(prefix + sql)
+// expressionPrefix makes a statement of an expression.
+const expressionPrefix = "SELECT "
+
+// editStored is editText for stored text, which is a statement when it has a prefix.
+func editStored(prefix, text string, choose func(proto.Message) (*splice, error)) (string, error) {
+	s, err := parse.One(prefix + text)
 	if err != nil {
 		return "", table.Unplaced(err)
 	}
 	return editText(s, len(prefix), choose)
 }
 
-// editText is editExpression for the text of a whole statement, from an offset on.
+// editText returns a statement's text, from an offset on, with the splices that choose gives for its nodes. It does not
+// look under a node that has one.
 func editText(s *parse.Statement, from int, choose func(proto.Message) (*splice, error)) (_ string, err error) {
 	var splices []*splice
-	walk(s.Node, func(m proto.Message) bool {
+	visit := func(m proto.Message) bool {
 		var chosen *splice
 		if err == nil {
 			chosen, err = choose(m)
@@ -131,7 +134,11 @@ func editText(s *parse.Statement, from int, choose func(proto.Message) (*splice,
 			splices = append(splices, chosen)
 		}
 		return chosen == nil
-	})
+	}
+	walk(s.Node, visit)
+	for _, location := range slices.Sorted(maps.Keys(s.AsOf)) {
+		walk(s.AsOf[location].Argument, visit)
+	}
 	slices.SortFunc(splices, func(a, b *splice) int { return cmp.Compare(a.location, b.location) })
 	tokens := parse.Tokens(s.Source)
 	var edited strings.Builder

@@ -48,12 +48,24 @@ func (d *definer) createView(stmt *pg.ViewStmt) error {
 		r.View.Dependencies = append(r.View.Dependencies, catalog.Dependency(dependency))
 		d.use(dependency.OID)
 	}
-	r.View.Query, err = editQuery(d.viewText(stmt), func(m proto.Message) (*splice, error) { return d.fixMeaning(m, &r.View.Relations) })
+	if err := d.storeQuery(r.View, d.viewText(stmt)); err != nil {
+		return table.Unplaced(err)
+	}
+	return d.save(r)
+}
+
+// storeQuery is stored for a view's query.
+func (d *definer) storeQuery(view *catalog.View, text string) error {
+	s, err := parse.One(text)
 	if err != nil {
 		return err
 	}
-	d.use(r.View.Relations...)
-	return d.save(r)
+	planner := query.NewPlanner(d.Context, s)
+	if _, err := planner.Query(s.Node); err != nil {
+		return err
+	}
+	view.Query, err = editText(s, 0, func(m proto.Message) (*splice, error) { return d.fixMeaning(planner, m, &view.Relations) })
+	return err
 }
 
 func refuseViewFeatures(stmt *pg.ViewStmt) error {

@@ -10,6 +10,7 @@ import (
 	"github.com/glassdb/glassdb/sql/internal/run"
 	"github.com/glassdb/glassdb/sql/internal/types"
 	"github.com/glassdb/glassdb/sql/sqlerr"
+	"github.com/glassdb/glassdb/verify"
 	"github.com/glassdb/glassdb/verify/row"
 )
 
@@ -23,19 +24,18 @@ type Change struct{ Key, Value []byte }
 func Apply(c *run.Context, changes []Change) error {
 	a := applier{c: c, group: Group{checkOnly: true}}
 	defer a.close()
-	rows := make([]signedRow, len(changes))
 	// Every old index entry goes before any new one comes, so that rows may trade unique values.
-	for i, change := range changes {
-		if err := cmp.Or(c.Interrupted(), a.admit(change, &rows[i])); err != nil {
+	for _, change := range changes {
+		if err := cmp.Or(c.Interrupted(), a.apply(change)); err != nil {
 			return err
 		}
 	}
-	for i, change := range changes {
-		if err := rows[i].store(change); err != nil {
+	for _, r := range a.linked {
+		if err := r.addEntries(); err != nil {
 			return err
 		}
 	}
-	for _, r := range rows {
+	for _, r := range a.linked {
 		if err := r.writer.noteChange(r.old, r.values); err != nil {
 			return err
 		}
@@ -47,13 +47,14 @@ type applier struct {
 	c       *run.Context
 	group   Group
 	writers []*Writer
+	linked  []signedRow // the rows that indexes or foreign keys have to follow
 }
 
 // signedRow is a Change decoded. old and values are nil where there is no row.
 type signedRow struct {
 	writer      *Writer
+	key         []byte
 	old, values []types.Value
-	cells       [][]byte
 }
 
 func (a *applier) close() {
@@ -70,7 +71,7 @@ func (a *applier) writerOf(key []byte) (*Writer, error) {
 	}
 	id, _ := row.ObjectOf(key)
 	r, _ := a.c.Catalog.TableOfKeyRange(id)
-	if r == nil || !bytes.HasPrefix(key, row.RowPrefix(r.Stored.ID)) {
+	if r == nil || r.Stored.ID != id || verify.SpaceOf(key) != verify.RowSpace {
 		return nil, sqlerr.New(sqlerr.UndefinedTable, "the signed transaction writes a key that belongs to no table")
 	}
 	t, err := Bind(a.c, r)
@@ -82,31 +83,41 @@ func (a *applier) writerOf(key []byte) (*Writer, error) {
 	return w, nil
 }
 
-// admit decodes and checks a change, and removes the index entries that it ends.
-func (a *applier) admit(change Change, r *signedRow) error {
+// apply checks a change and makes it, but for the index entries that it adds and its foreign keys.
+func (a *applier) apply(change Change) error {
 	w, err := a.writerOf(change.Key)
 	if err != nil {
 		return err
 	}
-	old, err := w.Read(change.Key)
-	if err != nil {
-		return err
+	t, r := w.table, signedRow{writer: w, key: change.Key}
+	// A referenced table has an index. The old row is read only if it matters, so that blind writes do not conflict.
+	linked := len(t.indexes) > 0 || len(t.references) > 0
+	if linked || t.Stored.AppendOnly || access.Current(a.c).Require(t.Relation, catalog.Insert|catalog.Update) != nil {
+		if r.old, err = w.Read(change.Key); err != nil {
+			return err
+		}
 	}
-	r.writer, r.old = w, slices.Clone(old)
 	if err := r.authorize(change); err != nil {
 		return err
 	}
-	if err := r.decode(change); err != nil {
+	if r.values, err = w.decodeSigned(change); err != nil {
 		return err
 	}
-	for i := range w.table.indexes {
-		if index := &w.table.indexes[i]; old != nil && r.changes(index) {
-			if err := w.removeEntry(index, change.Key, w.former.encode(w.table, old)); err != nil {
+	if linked {
+		r.old, r.values = slices.Clone(r.old), slices.Clone(r.values)
+		a.linked = append(a.linked, r)
+	}
+	for i := range t.indexes {
+		if index := &t.indexes[i]; r.old != nil && r.changes(index) {
+			if err := w.removeEntry(index, change.Key, w.former.encode(t, r.old)); err != nil {
 				return err
 			}
 		}
 	}
-	return nil
+	if change.Value == nil {
+		return a.c.Tx.Delete(change.Key)
+	}
+	return a.c.Tx.Put(change.Key, change.Value)
 }
 
 func (r *signedRow) changes(index *index) bool {
@@ -124,50 +135,55 @@ func (r *signedRow) authorize(change Change) error {
 	return access.Check(c, relation, catalog.Insert)
 }
 
-// decode accepts only the bytes that a Writer would have stored for the row.
-func (r *signedRow) decode(change Change) (err error) {
-	w, t := r.writer, r.writer.table
-	malformed := func(reason string) error {
-		return about(t.Relation, sqlerr.New(sqlerr.InvalidBinaryRepresentation, `a signed row of table "%s" is malformed: %s`, t.Name, reason))
-	}
-	if rest := change.Key[len(w.prefix):]; len(rest) == 0 || rest[0] == 0xFF {
-		return malformed("its key is outside the table")
-	}
-	if r.cells, err = t.Stored.DecodeRow(change.Key, change.Value); err != nil {
-		return malformed(err.Error())
-	}
-	if change.Value == nil {
-		return nil
-	}
-	r.values = make([]types.Value, len(r.cells))
-	for slot, cell := range r.cells {
-		if cell != nil {
-			if r.values[slot], err = types.ParseBinary(t.Columns[slot].Type(), cell); err != nil {
+func (r *signedRow) addEntries() error {
+	w := r.writer
+	for i := range w.table.indexes {
+		if index := &w.table.indexes[i]; r.values != nil && r.changes(index) {
+			if err := w.addEntry(index, r.key, w.fresh.encode(w.table, r.values), r.values); err != nil {
 				return err
 			}
 		}
-	}
-	if err := w.complete(r.values); err != nil {
-		return err
-	}
-	cells := w.fresh.encode(t, r.values)
-	if w.value = t.Stored.AppendRowValue(w.value[:0], cells); !bytes.Equal(w.value, change.Value) || !slices.EqualFunc(cells, r.cells, bytes.Equal) {
-		return malformed("it is not the stored form of its values")
 	}
 	return nil
 }
 
-func (r *signedRow) store(change Change) error {
-	w := r.writer
-	if change.Value == nil {
-		return w.c.Tx.Delete(change.Key)
+// decodeSigned returns a change's row, or nil for a deletion. It accepts only the bytes that the Writer would have stored.
+func (w *Writer) decodeSigned(change Change) ([]types.Value, error) {
+	t := w.table
+	malformed := func(reason string) error {
+		return about(t.Relation, sqlerr.New(sqlerr.InvalidBinaryRepresentation, `a signed row of table "%s" is malformed: %s`, t.Name, reason))
 	}
-	for i := range w.table.indexes {
-		if index := &w.table.indexes[i]; r.changes(index) {
-			if err := w.addEntry(index, change.Key, r.cells, r.values); err != nil {
-				return err
+	if rest := change.Key[len(w.prefix):]; len(rest) == 0 || rest[0] == 0xFF {
+		return nil, malformed("its key is outside the table")
+	}
+	cells, err := w.rowReader().cells.Decode(change.Key, change.Value)
+	if err != nil {
+		return nil, malformed(err.Error())
+	}
+	values := w.Row()
+	for slot, cell := range cells {
+		if cell != nil {
+			if values[slot], err = types.ParseBinary(t.Columns[slot].Type(), cell); err != nil {
+				return nil, err
 			}
 		}
 	}
-	return w.c.Tx.Put(change.Key, change.Value)
+	if change.Value != nil {
+		if err := w.complete(values); err != nil {
+			return nil, err
+		}
+	}
+	cells = w.fresh.encode(t, values)
+	if len(t.Stored.Key) > 0 {
+		if key, err := w.newKey(cells); err != nil || !bytes.Equal(key, change.Key) {
+			return nil, malformed("its key does not match its columns")
+		}
+	}
+	if change.Value == nil {
+		return nil, nil
+	}
+	if w.value = t.Stored.AppendRowValue(w.value[:0], cells); !bytes.Equal(w.value, change.Value) {
+		return nil, malformed("it is not the stored form of its values")
+	}
+	return values, nil
 }

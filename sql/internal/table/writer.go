@@ -287,10 +287,14 @@ func (w *Writer) Read(key []byte) ([]types.Value, error) {
 	if err != nil || !found {
 		return nil, err
 	}
+	return w.rowReader().read(key, value)
+}
+
+func (w *Writer) rowReader() *rowReader {
 	if w.reader == nil {
 		w.reader = newRowReader(w.table.Stored)
 	}
-	return w.reader.read(key, value)
+	return w.reader
 }
 
 // complete computes a row's generated columns, and checks the constraints that need no other row.

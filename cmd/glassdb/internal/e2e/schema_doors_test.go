@@ -215,7 +215,7 @@ func TestSchemaPasswordsFollowTransactionsAndStayOffTheLedger(t *testing.T) {
 	if logsIn("first-secret") || !logsIn("third-secret") {
 		t.Error("the new password did not replace the old")
 	}
-	blocks := harness.Value[string](t, admin, "SELECT string_agg(f::text, '') FROM glassdb.block_feed(1, 1000) f")
+	blocks := harness.Value[string](t, admin, "SELECT string_agg(f::text, '') FROM glassdb.block_feed(1, glassdb.block()) f")
 	if !strings.Contains(blocks, fmt.Sprintf("%x", "password/")) || strings.Contains(blocks, fmt.Sprintf("%x", "SCRAM")) {
 		t.Error("the blocks should name the role's secret, and not hold it")
 	}

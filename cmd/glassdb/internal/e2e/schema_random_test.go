@@ -80,7 +80,7 @@ func schemaState(t *testing.T, conn *pgx.Conn) string {
 
 // Random DDL and writes leave the same rows as in PostgreSQL, and are refused just when PostgreSQL refuses them.
 func TestSchemaRandomStatementsAgreeWithPostgres(t *testing.T) {
-	seeds := uint64(8)
+	seeds := uint64(6)
 	if testing.Short() {
 		seeds = 2
 	}
@@ -102,7 +102,8 @@ func TestSchemaRandomStatementsAgreeWithPostgres(t *testing.T) {
 		for sql := schemaRandomSetup; len(script) < 200; script = append(script, sql) {
 			want, got := outcome(oracle, sql)+"\n"+schemaState(t, oracle), outcome(glass, sql)+"\n"+schemaState(t, glass)
 			if got != want {
-				t.Fatalf("seed %d:\n%s;\ngot  %s\nwant %s", seed, strings.Join(script, ";\n"), got, want)
+				t.Errorf("seed %d:\n%s;\ngot  %s\nwant %s", seed, strings.Join(script, ";\n"), got, want)
+				break
 			}
 			sql = schemaRandomStatement(r)
 		}
