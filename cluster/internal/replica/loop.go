@@ -24,6 +24,8 @@ func (r *Replica) loop() {
 			timer.Reset(Tick)
 			r.takeInbox() // a heartbeat that is already here counts
 			r.tick()
+		case <-r.notices.timer.C:
+			r.notices.flush(r.config.Send)
 		case <-r.stop:
 			return
 		}
@@ -127,7 +129,9 @@ func (r *Replica) route(m *raftpb.Message) {
 	case raft.LocalApplyThread:
 		r.applier.enqueue(applyTask{committed: m})
 	default:
-		r.config.Send(m)
+		if !r.notices.hold(m) {
+			r.config.Send(m)
+		}
 		if m.GetType() == raftpb.MsgSnap {
 			// The follower fetches the state by itself, and is silent meanwhile. Probing finds where it then stands.
 			r.raft.ReportSnapshot(m.GetTo(), raft.SnapshotFailure)

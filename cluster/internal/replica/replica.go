@@ -91,6 +91,7 @@ type Replica struct {
 	reads     reads
 	election  election
 	steering  steering
+	notices   notices
 }
 
 // inbox is what has arrived for the loop.
@@ -109,7 +110,7 @@ type proposal struct {
 func New(c Config) *Replica {
 	return &Replica{
 		config: c, id: c.Log.Replica(), wake: make(chan struct{}, 1), stop: make(chan struct{}),
-		applier: applier{wake: make(chan struct{}, 1)},
+		applier: applier{wake: make(chan struct{}, 1)}, notices: newNotices(),
 	}
 }
 
