@@ -52,16 +52,27 @@ func (c *Client) audit(ctx context.Context, d verify.Digest) (confirmed bool, er
 	case http.StatusOK, http.StatusAccepted:
 		return response.StatusCode == http.StatusOK, nil
 	case http.StatusConflict:
-		evidence := Evidence{Trusted: d}
-		for word := range strings.FieldsSeq(string(body)) {
-			if other, err := verify.ParseDigest(word); err == nil && other != d {
-				evidence.Offered = append(evidence.Offered, other)
-			}
-		}
-		return false, c.raise(fmt.Errorf("%w: the auditor has another history than the digest of block %d", verify.ErrFork, d.Block), evidence)
+		return false, c.raiseAuditors(d, string(body))
 	default:
 		return false, fmt.Errorf("the auditor refuses the digest: %s: %q", response.Status, strings.TrimSpace(string(body)))
 	}
+}
+
+// raiseAuditors takes up an auditor's alarm. The evidence is two digests of one block, if its text or the client has them.
+func (c *Client) raiseAuditors(asked verify.Digest, text string) error {
+	evidence, byBlock := Evidence{Trusted: asked}, map[uint64]verify.Digest{asked.Block: asked}
+	var words []string
+	for word := range strings.FieldsSeq(text) {
+		d, err := verify.ParseDigest(word)
+		if err != nil {
+			words = append(words, word)
+		} else if other, found := byBlock[d.Block]; found && d.Ledger == asked.Ledger && other.Root != d.Root {
+			evidence = Evidence{Trusted: other, Offered: []verify.Digest{d}}
+		} else if d.Ledger == asked.Ledger {
+			byBlock[d.Block] = d
+		}
+	}
+	return c.raise(fmt.Errorf("the auditor has raised the alarm: %q", strings.Join(words, " ")), evidence)
 }
 
 // auditInBackground asks about one digest until it has the verdict: a newer one might always be ahead of the auditor.

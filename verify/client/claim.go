@@ -12,12 +12,20 @@ import (
 // promiseRows is what a bare promise counts for in a batch: each brings a block and a digest of its own into the proof.
 const promiseRows = 16
 
-// claim is what the server has said of one transaction.
-type claim struct {
+// horizon is how new a transaction's reads must be.
+type horizon struct {
 	// at is when the reads must hold: the snapshot or, for a transaction that wrote, just before its commit.
 	at verify.Time
 	// floor is the block that was trusted before the first read. No read may be older than that block's state.
-	floor   uint64
+	floor uint64
+}
+
+// isStale takes the first block that replaced what was read, or 0.
+func (h horizon) isStale(superseded uint64) bool { return superseded != 0 && superseded <= h.floor }
+
+// claim is what the server has said of one transaction.
+type claim struct {
+	horizon
 	reads   []observation
 	tables  []*description
 	writes  []verify.Write
@@ -88,10 +96,9 @@ func (c *Client) confrontPromises(ctx context.Context, promises []verify.Promise
 	if err != nil {
 		return err
 	}
-	for i, p := range promises {
-		if p.Block > newest.Block {
-			return c.raise(fmt.Errorf("a promise is broken: transaction %s was promised block %d, and the newest is %d", p.Tx, p.Block, newest.Block),
-				Evidence{Trusted: newest, Promises: promises[i : i+1]})
+	for _, p := range promises {
+		if err := c.checkReaches(newest, &p); err != nil {
+			return err
 		}
 		if p.Digest.CheckSignature() == nil {
 			if err := c.link(ctx, p.Digest); err != nil {
@@ -126,7 +133,7 @@ func (c *Client) prove(ctx context.Context, claims []*claim) (err error) {
 // proveKeys asks for every key at its time in the newest block alone, where the paths of all of them are shared.
 func (c *Client) proveKeys(ctx context.Context, claims []*claim) error {
 	q := verify.Question{Kind: verify.Batch, Reads: make([]verify.Read, 0, rowsOf(claims)+1)}
-	lastUse := map[*description]verify.Time{}
+	lastUse := map[*description]horizon{}
 	for _, work := range claims {
 		for _, read := range work.reads {
 			q.Reads = append(q.Reads, verify.Read{Span: read.span, At: work.at})
@@ -135,12 +142,12 @@ func (c *Client) proveKeys(ctx context.Context, claims []*claim) error {
 			q.Reads = append(q.Reads, verify.Read{Span: verify.KeySpan(w.Key), At: work.promise.Time})
 		}
 		for _, d := range work.tables {
-			lastUse[d] = max(lastUse[d], work.at)
+			lastUse[d] = horizon{max(lastUse[d].at, work.at), max(lastUse[d].floor, work.floor)}
 		}
 	}
 	var tables []*description
-	for d, at := range lastUse {
-		tables, q.Reads = append(tables, d), append(q.Reads, verify.Read{Span: d.entry, At: at})
+	for d, use := range lastUse {
+		tables, q.Reads = append(tables, d), append(q.Reads, verify.Read{Span: d.entry, At: use.at})
 	}
 	page, err := c.ProvePage(ctx, q)
 	if err != nil {
@@ -162,7 +169,7 @@ func (c *Client) proveKeys(ctx context.Context, claims []*claim) error {
 		proven, superseded = proven[m:], superseded[m:]
 	}
 	for i, d := range tables {
-		if len(proven[i]) != 1 || proven[i][0].Time != d.since {
+		if len(proven[i]) != 1 || proven[i][0].Time != d.since || lastUse[d].isStale(superseded[i]) {
 			return c.raise(fmt.Errorf("the server hid a change to table %q", d.name), evidence)
 		}
 	}
@@ -185,7 +192,7 @@ func (c *claim) checkWrites(proven [][]verify.Version) error {
 
 func (c *claim) checkReads(proven [][]verify.Version, superseded []uint64) error {
 	for i, read := range c.reads {
-		if superseded[i] != 0 && superseded[i] <= c.floor {
+		if c.isStale(superseded[i]) {
 			return fmt.Errorf("the server gave stale rows from key %x on: block %d had replaced them", read.span.Start, superseded[i])
 		}
 		given := read.pairs

@@ -73,7 +73,8 @@ type Client struct {
 	alarm     atomic.Pointer[Alarm]
 	alarmOnce sync.Once
 
-	lastCommit atomic.Int64 // the verify.Time of the latest promise
+	lastCommit atomic.Int64                   // the verify.Time of the latest promise
+	furthest   atomic.Pointer[verify.Promise] // the one for the highest block
 	pending    pending
 
 	stop       context.CancelFunc

@@ -66,6 +66,9 @@ func (c *Client) commit(ctx context.Context, changes Changes) (verify.Promise, e
 			Evidence{Trusted: trusted, Promises: []verify.Promise{promise}})
 	}
 	raiseTo(&c.lastCommit, promise.Time)
+	for old := c.furthest.Load(); (old == nil || old.Block < promise.Block) && !c.furthest.CompareAndSwap(old, &promise); {
+		old = c.furthest.Load()
+	}
 	return promise, nil
 }
 

@@ -33,8 +33,12 @@ func (c *Client) Prove(ctx context.Context, q verify.Question, links ...verify.D
 				base = *d
 			}
 		}
+		promised := c.furthest.Load()
 		for page, err := range c.check(ctx, base, q, links, c.advance) {
-			if !yield(page, err) {
+			if err == nil && q.At().Kind == verify.Newest {
+				err = c.checkReaches(page.Digest, promised)
+			}
+			if !yield(page, err) || err != nil {
 				return
 			}
 		}
@@ -110,13 +114,26 @@ func (c *Client) offered(ctx context.Context, held verify.Digest) (verify.Digest
 	if err := c.Err(); err != nil {
 		return verify.Digest{}, err
 	}
+	promised := c.furthest.Load()
 	d, err := c.conn.Digest(ctx)
 	if errors.Is(err, verify.ErrEvidence) {
 		return d, c.raise(err, Evidence{Trusted: held})
 	} else if err != nil {
 		return d, err
 	}
-	return d, c.compare(held, d)
+	if err := c.compare(held, d); err != nil {
+		return d, err
+	}
+	return d, c.checkReaches(d, promised)
+}
+
+// checkReaches raises the alarm if what the server calls its newest block is short of one that it had promised, if any.
+func (c *Client) checkReaches(newest verify.Digest, p *verify.Promise) error {
+	if p == nil || p.Block <= newest.Block {
+		return nil
+	}
+	return c.raise(fmt.Errorf("a promise is broken: transaction %s was promised block %d, and the newest is %d", p.Tx, p.Block, newest.Block),
+		Evidence{Trusted: newest, Promises: []verify.Promise{*p}})
 }
 
 // compare raises the alarm if the server's digest cannot be the held one or a successor of it.

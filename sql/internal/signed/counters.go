@@ -57,9 +57,20 @@ func spend(c *run.Context, claimed []drawn) {
 	}
 }
 
+// mostOIDs keeps a role that can make nothing from using the OIDs up. It still needs one to change its password.
+func mostOIDs(c *run.Context) int64 {
+	user := access.Current(c)
+	if user.CreatesSchemas() || user.Role().CreateRole ||
+		slices.ContainsFunc(c.Today.Schemas(), func(s *catalog.Schema) bool { return user.OnSchema(s).Held&catalog.Create != 0 }) ||
+		slices.ContainsFunc(c.Today.Relations(), func(r *catalog.Relation) bool { return user.ActsAs(r.Owner) }) {
+		return maxOIDsADraw
+	}
+	return 1
+}
+
 func draw(c *run.Context, args []types.Value) (types.Value, error) {
 	counter, n := args[0].Int(), args[1].Int()
-	if n < 0 || counter == wire.OIDCounter && n > maxOIDsADraw {
+	if n < 0 || counter == wire.OIDCounter && n > mostOIDs(c) {
 		return types.Null, sqlerr.New(sqlerr.InvalidParameterValue, "cannot draw %d numbers", n)
 	}
 	if n > 0 {

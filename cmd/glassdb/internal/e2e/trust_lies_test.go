@@ -158,6 +158,24 @@ func TestReadersCatchLies(t *testing.T) {
 	}
 }
 
+// A dropped table's rows are never replaced, so only its description gives a stale read of them away.
+func TestClientCatchesAStaleTable(t *testing.T) {
+	t.Parallel()
+	l := startLiar(t)
+	c := trustClient(t, l.server.URL(), client.Options{})
+	others := trustTable(t, c, "others")
+	tx, err := l.Begin(t.Context(), txn.Options{})
+	harness.Check(t, err)
+	tx.Rollback()
+	harness.Exec(t, l.admin, "DROP TABLE others; CREATE TABLE others (id int PRIMARY KEY, balance bigint)")
+	_, err = c.Newest(t.Context())
+	harness.Check(t, err)
+	l.lie.Store(&lie{snapshot: tx.Snapshot()})
+	if _, err := c.Get(t.Context(), others.Key(1)); !errors.Is(err, verify.ErrEvidence) {
+		t.Errorf("a row of the dropped table gives %v", err)
+	}
+}
+
 func TestWritersCatchBrokenPromises(t *testing.T) {
 	t.Parallel()
 	t.Run("at once, through the proxy", func(t *testing.T) {
@@ -165,6 +183,13 @@ func TestWritersCatchBrokenPromises(t *testing.T) {
 		proxy := harness.Connect(t, trustProxy(t, trustClient(t, l.server.URL(), client.Options{Key: l.key})))
 		l.lie.Store(&lie{forgets: true})
 		harness.Fails(t, proxy, "XX001", "UPDATE accounts SET balance = 7 WHERE id = 1")
+	})
+	t.Run("at the next read, whatever the delay", func(t *testing.T) {
+		l := startLiar(t)
+		proxy := harness.Connect(t, trustProxy(t, trustClient(t, l.server.URL(), client.Options{Key: l.key, Delay: time.Hour})))
+		l.lie.Store(&lie{forgets: true})
+		harness.Exec(t, proxy, "UPDATE accounts SET balance = 7 WHERE id = 1")
+		harness.Fails(t, proxy, "XX001", "SELECT * FROM accounts")
 	})
 	t.Run("in the background", func(t *testing.T) {
 		l, reported := startLiar(t), make(chan error, 8)
@@ -258,7 +283,10 @@ func TestAuditorsCatchASplitView(t *testing.T) {
 	for _, c := range clients {
 		harness.Eventually(t, "the client hears of the fork", func() bool {
 			_, err := c.Audit(t.Context())
-			return errors.Is(err, verify.ErrFork)
+			return errors.Is(err, verify.ErrEvidence)
 		})
+		if alarm, _ := errors.AsType[*client.Alarm](c.Err()); !alarm.Evidence.Recheck().Conclusive {
+			t.Errorf("the evidence of %q is not conclusive", alarm.Reason)
+		}
 	}
 }
