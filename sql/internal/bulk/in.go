@@ -1,10 +1,10 @@
 package bulk
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -123,7 +123,6 @@ func (l *loader) bindWhere(s *parse.Statement, where *pg.Node) (err error) {
 }
 
 func (l *loader) load(writer *table.Writer) (stored int64, err error) {
-	doubt := ""
 	for read := 0; ; read++ {
 		fields, err := l.file.Next()
 		if errors.Is(err, io.EOF) {
@@ -133,9 +132,6 @@ func (l *loader) load(writer *table.Writer) (stored int64, err error) {
 		}
 		if err := l.parse(fields); err != nil {
 			return 0, err
-		}
-		if read == 0 {
-			doubt = l.file.Doubt()
 		}
 		wanted, err := l.isWanted()
 		if wanted {
@@ -149,7 +145,7 @@ func (l *loader) load(writer *table.Writer) (stored int64, err error) {
 			return 0, l.explain(err, fmt.Sprintf("line %d", l.file.Line()))
 		}
 	}
-	if doubt != "" {
+	for _, doubt := range l.file.Doubts() {
 		l.c.Session.Notice(&sqlerr.Error{Severity: "WARNING", Code: sqlerr.Warning, Message: doubt})
 	}
 	return stored, nil
@@ -195,34 +191,17 @@ func (l *loader) explain(err error, place string) error {
 	}
 	explained := *original
 	explained.Where = fmt.Sprintf("COPY %s, %s", l.table.Name, place)
-	if isDataError := strings.HasPrefix(string(explained.Code), "22"); isDataError && explained.Hint == "" {
-		explained.Hint = l.file.LikelyCause()
+	if strings.HasPrefix(string(explained.Code), "22") || explained.Code == sqlerr.NotNullViolation {
+		explained.Hint = cmp.Or(l.file.LikelyCause(), explained.Hint)
 	}
 	return &explained
 }
 
-var (
-	localNumber = regexp.MustCompile(`^\s*[-+(]?\p{Sc}?\s*\d[\d.,' \x{a0}\x{202f}]*\s*[\p{Sc}%)-]?\s*$`)
-	numericDate = regexp.MustCompile(`^\s*\d{1,2}[-./]\d{1,2}[-./]\d{2,4}\b`)
-)
-
-// explainValue is explain for a field that its type refuses, which may be spelled as a spreadsheet shows it.
+// explainValue is explain for a field that its type refuses.
 func (l *loader) explainValue(err error, column int, text string) error {
 	err = l.explain(err, l.file.PlaceOf(column))
-	var explained *sqlerr.Error
-	if l.binary || !errors.As(err, &explained) || explained.Hint != "" {
-		return err
+	if explained, ok := errors.AsType[*sqlerr.Error](err); ok && !l.binary && l.file.LikelyCause() == "" {
+		explained.Hint = cmp.Or(spellingAdvice(l.table.Columns[l.slots[column]].TypeOID, explained.Code, text, l.c.Env), explained.Hint)
 	}
-	category := types.CategoryOf(l.table.Columns[l.slots[column]].TypeOID)
-	switch text = strings.TrimSpace(text); {
-	case category == types.CategoryString:
-	case slices.Contains([]string{"", "NULL", "null", "NA", "N/A", "n/a", "#N/A", "None", "-"}, text):
-		explained.Hint = fmt.Sprintf("If %s stands for a missing value, say so with the NULL option, and if it is quoted, FORCE_NULL.",
-			types.QuoteLiteral(text))
-	case category == types.CategoryNumeric && explained.Code == sqlerr.InvalidTextRepresentation && localNumber.MatchString(text):
-		explained.Hint = "Write numbers with no thousands separators or units, and with a decimal point only where the type has fractions."
-	case category == types.CategoryDateTime && numericDate.MatchString(text):
-		explained.Hint = "If the day comes before the month, first SET datestyle = 'ISO, DMY'."
-	}
-	return explained
+	return err
 }

@@ -68,7 +68,12 @@ func TestCopyExplainsWhatItCannotRead(t *testing.T) {
 		{"blank line", "csv", good + "\nb,,\n", "22P04", "line 2", "blank"},
 		{"open quote", "csv", good + "\"b,,\nc,,\n", "22P04", "column name", "line 2"},
 		{"mixed line endings", "csv", good + "b,,\r\n", "22P04", "line 2", "line ending"},
-		{"day first", "csv", good + "b,31/01/2024,1\n", "22008", "line 2, column day", "atestyle"},
+		{"day first", "csv", good + "b,31/01/2024,1\n", "22008", "line 2, column day", "ISO, DMY"},
+		{"serial date", "csv", good + "b,45323,1\n", "22007", "line 2, column day", "count of days"},
+		{"formula", "csv", good + "b,,#DIV/0!\n", "22P02", "line 2, column amount", "formula"},
+		{"minus sign", "csv", good + "b,,\u22127\n", "22P02", "line 2, column amount", "ASCII"},
+		{"other order", "csv, HEADER", "name,amount,day\na,1.5,2024-02-01\n", "22007", "line 2, column day", "another order"},
+		{"padded title", "csv, HEADER", "Sales,,\n,,\nname,day,amount\n" + good, "23502", "line 2", "title"},
 		{"thousands", "csv", good + "b,,\"1,234.50\"\n", "22P02", "line 2, column amount", "thousands"},
 		{"missing value", "csv", good + "b,,N/A\n", "22P02", "line 2, column amount", "NULL option"},
 		{"extra field", "csv", good + "b,,1,\n", "22P04", "line 2", "ends with a delimiter"},
@@ -82,6 +87,33 @@ func TestCopyExplainsWhatItCannotRead(t *testing.T) {
 			}
 			clientExpects(t, "rows", copiedRows(t, conn), "")
 		})
+	}
+}
+
+func TestCopyWarnsOfWhatItMayHaveMisread(t *testing.T) {
+	config, err := pgx.ParseConfig(harness.StartShards(t, 1).URL())
+	harness.Check(t, err)
+	var warnings string
+	config.OnNotice = func(_ *pgconn.PgConn, n *pgconn.Notice) { warnings += n.Message }
+	conn, err := pgx.ConnectConfig(t.Context(), config)
+	harness.Check(t, err)
+	defer conn.Close(t.Context())
+	harness.Exec(t, conn, "CREATE TABLE people (name text, town text)")
+	for _, c := range []struct{ options, file, warning string }{
+		{"HEADER", "Name,Town\nZoë,Köln\n\\.\r\n", ""},
+		{"HEADER, ENCODING 'LATIN1'", "who,where\nZo\xeb,K\xf6ln\n", ""},
+		{"HEADER false", "name,town\na,b\n", "looks like a header"},
+		{"HEADER", "town,name\na,b\n", "another order"},
+		{"HEADER", "name, town\na, b\n", "A space follows"},
+		{"ENCODING 'WIN1252'", "a,b\nZoë,Köln\n", "Line 2 looks like UTF8"},
+		{"ENCODING 'LATIN1'", "a,\x805\n", "looks like WIN1252"},
+		{"HEADER false", "a,b\n\\.\nc,d\n", "were not read"},
+	} {
+		warnings = ""
+		_, err := conn.PgConn().CopyFrom(t.Context(), strings.NewReader(c.file), "COPY people FROM STDIN (FORMAT csv, "+c.options+")")
+		if err != nil || !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
+			t.Errorf("%q: got %v and the warnings %q, want %q", c.file, err, warnings, c.warning)
+		}
 	}
 }
 

@@ -2,7 +2,9 @@ package copyfmt
 
 import (
 	"fmt"
+	"slices"
 	"strings"
+	"unicode/utf8"
 )
 
 // titleLines is how far down a header is looked for.
@@ -51,6 +53,8 @@ func (r *Reader) LikelyCause() string {
 		return "Line 1 looks like a title above the header. HEADER skips one line only, so remove the lines above the header."
 	case r.began == 1 && r.namesColumns(fields):
 		return "Line 1 looks like a header. Use the HEADER option to skip it."
+	case r.namesColumns(fields):
+		return "The line repeats the header. Remove it: HEADER skips one line only."
 	case strings.Trim(r.line, " \t\x1a"+string(rune(f.Delimiter))) == "":
 		return "The line is blank. Remove blank lines from the file."
 	case r.began == 1 && r.looksLikeTitle(r.line):
@@ -59,21 +63,68 @@ func (r *Reader) LikelyCause() string {
 		return "The line has quotes, which only FORMAT csv removes."
 	case len(fields) > len(f.Columns) && strings.HasSuffix(r.line, string(rune(f.Delimiter))):
 		return "The line ends with a delimiter, which begins one more field."
+	case r.headerAdvice() != "":
+		return r.headerAdvice()
+	case strings.HasSuffix(strings.TrimRight(strings.ToLower(fields[0].Data), "s: "), "total"):
+		return "The line looks like a row of totals. Remove it."
 	case len(fields) > len(f.Columns):
 		return fmt.Sprintf("The line has more than %d fields. A value that holds the delimiter must be quoted or escaped.", len(f.Columns))
 	}
 	return ""
 }
 
-// Doubt is a warning about a file whose first row was read without error, but perhaps not as its author meant.
-func (r *Reader) Doubt() string {
-	switch f := r.format; {
-	case f.Kind != Binary && f.Header == NoHeader && r.namesColumns(r.splitter.fields):
-		return "line 1 looks like a header, and is stored as a row; the HEADER option skips it"
-	case f.Header == WithHeader && r.looksLikeTitle(r.header):
-		return "line 1 was skipped as the header, but looks like a title; the line below it is stored as a row"
+// headerAdvice compares the names in the header with the columns, to which fields go by position.
+func (r *Reader) headerAdvice() string {
+	columns, misplaced := r.format.Columns, false
+	for i, name := range r.headerNames {
+		at := slices.IndexFunc(columns, func(c Column) bool { return strings.EqualFold(c.Name, name) })
+		misplaced = misplaced || at >= 0 && at != i && (i >= len(columns) || !strings.EqualFold(columns[i].Name, name))
+	}
+	switch {
+	case misplaced:
+		return "The header names the columns in another order. Fields are read by position, so list the columns after the table's name."
+	case len(r.headerNames) > len(columns):
+		return fmt.Sprintf("The header has more than %d fields. Add a column for each, or remove the extra ones from the file.", len(columns))
+	case len(r.headerNames) > 1 && len(r.headerNames) < len(columns):
+		return fmt.Sprintf("The header has only %d fields. List their columns after the table's name.", len(r.headerNames))
 	}
 	return ""
+}
+
+// Doubts returns warnings about a file that was read to its end without error, but perhaps not as its author meant.
+func (r *Reader) Doubts() []string {
+	if r.marked && r.has(len("\\.\r\n")+1) {
+		r.doubts = append(r.doubts, fmt.Sprintf(`The "\." on line %d ends the data. The lines after it were not read.`, r.number))
+	}
+	return r.doubts
+}
+
+func (r *Reader) doubtFirstRow(fields []Field) {
+	var doubt string
+	switch f := r.format; {
+	case f.Header == NoHeader && r.namesColumns(fields):
+		doubt = "Line 1 looks like a header, and was stored as a row. The HEADER option skips it."
+	case f.Header == WithHeader && r.looksLikeTitle(r.header):
+		doubt = "Line 1 was skipped as the header, but looks like a title. The line below it was stored as a row."
+	case len(fields) > 1 && !slices.ContainsFunc(fields[1:], func(f Field) bool { return !strings.HasPrefix(f.Data, " ") }):
+		doubt = "A space follows each delimiter, and is kept as part of each text value."
+	default:
+		doubt = r.headerAdvice()
+	}
+	if doubt != "" {
+		r.doubts = append(r.doubts, doubt)
+	}
+}
+
+// doubtEncoding judges a single-byte encoding by the first line that is not ASCII. Any bytes are valid in most of them.
+func (r *Reader) doubtEncoding(raw []byte) {
+	r.encodingJudged = true
+	const format = "Line %d looks like %s, but was read as %s. Name the file's encoding with ENCODING."
+	if utf8.Valid(raw) {
+		r.doubts = append(r.doubts, fmt.Sprintf(format, r.number, "UTF8", r.charset.Name))
+	} else if r.charset.Name == "LATIN1" && slices.ContainsFunc(raw, func(c byte) bool { return 0x80 <= c && c < 0xA0 }) {
+		r.doubts = append(r.doubts, fmt.Sprintf(format, r.number, "WIN1252", r.charset.Name))
+	}
 }
 
 var delimiters = []struct{ character, name, literal string }{

@@ -38,6 +38,7 @@ func readAll(source io.Reader, f *Format) (rows [][]Field, code sqlerr.Code) {
 		r.Place()
 		r.LikelyCause()
 		if errors.Is(err, io.EOF) {
+			r.Doubts()
 			return rows, ""
 		} else if err != nil {
 			return rows, err.(*sqlerr.Error).Code //nolint:errorlint // any other error is a failure

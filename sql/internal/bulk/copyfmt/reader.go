@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/glassdb/glassdb/sql/internal/charset"
@@ -19,8 +20,13 @@ type Reader struct {
 	decoded  []byte
 	started  bool
 	line     string // the current one, as UTF-8
-	header   string
-	column   int // where the last error of Next lies, or -1
+	column   int    // where the last error of Next lies, or -1
+
+	// The rest is what causes and doubts are guessed from.
+	header                    string
+	headerNames               []string
+	rowJudged, encodingJudged bool
+	doubts                    []string
 }
 
 // NewReader returns a Reader that refuses rows of more than limit bytes.
@@ -58,6 +64,10 @@ func (r *Reader) Next() ([]Field, error) {
 	if r.began <= titleLines && r.format.Header == WithHeader && r.isLateHeader(fields) {
 		return nil, badFormat("the header is on line %d, not on line 1", r.began)
 	}
+	if !r.rowJudged {
+		r.rowJudged = true
+		r.doubtFirstRow(fields)
+	}
 	for i := range fields {
 		if field := &fields[i]; field.Null {
 			field.Null = !columns[i].ForceNotNull
@@ -87,6 +97,9 @@ func (r *Reader) readStart() error {
 	}
 	fields, err := r.readFields()
 	r.header = r.line
+	for _, field := range fields {
+		r.headerNames = append(r.headerNames, strings.TrimSpace(field.Data))
+	}
 	if err != nil || r.format.Header != MatchHeader {
 		return err
 	}
@@ -143,6 +156,9 @@ func (r *Reader) decode(raw []byte) (text []byte, err error) {
 	if r.charset.Converts() {
 		if r.decoded, err = r.charset.Decode(r.decoded[:0], raw); err != nil {
 			return r.decoded, err
+		}
+		if len(r.decoded) != len(raw) && !r.encodingJudged {
+			r.doubtEncoding(raw)
 		}
 		raw = r.decoded
 	}
