@@ -62,7 +62,7 @@ func (c *conn) Wake(ending bool) {
 }
 
 // errGone means that the connection has ended, and that there is nobody to tell.
-var errGone = fatal(sqlerr.ConnectionFailure, "the connection to the client is lost")
+func errGone() error { return fatal(sqlerr.ConnectionFailure, "the connection to the client is lost") }
 
 func fatal(code sqlerr.Code, format string, args ...any) *sqlerr.Error {
 	e := sqlerr.New(code, format, args...)
@@ -86,8 +86,8 @@ func (c *conn) serve() {
 	if err == nil {
 		err = c.converse()
 	}
-	if !errors.Is(err, errGone) {
-		c.refuse(sql.Classify(err))
+	if report := sql.Classify(err); report.Code != sqlerr.ConnectionFailure || report.Severity != sql.Fatal {
+		c.refuse(report)
 	}
 }
 

@@ -61,7 +61,7 @@ func (c *conn) receiveCopy() ([]byte, error) {
 	case 'H', 'S': // a client may have sent these before it knew that the statement was a COPY
 		return nil, nil
 	case 'X':
-		return nil, errGone
+		return nil, errGone()
 	}
 	return nil, sqlerr.New(sqlerr.ProtocolViolation, "unexpected message type 0x%02X during COPY from stdin", kind)
 }

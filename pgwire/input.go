@@ -88,7 +88,7 @@ func (c *conn) fill(n int) error {
 // Moving the socket's deadline costs a timer operation, so a deadline that is
 // too early stays where it is, and is put right only if it passes.
 func (c *conn) read(p []byte) (int, error) {
-	due, overdue := c.due()
+	due := c.due()
 	stale := !due.IsZero() && (c.deadline.IsZero() || c.deadline.After(due))
 	for ; ; stale = true {
 		if stale {
@@ -103,23 +103,24 @@ func (c *conn) read(p []byte) (int, error) {
 		case n > 0 || err == nil:
 			return n, nil
 		case !errors.Is(err, os.ErrDeadlineExceeded):
-			return 0, errGone
-		case !due.IsZero() && !time.Now().Before(due):
-			return 0, overdue
+			return 0, errGone()
+		case due.IsZero() || time.Now().Before(due):
+		case c.session == nil:
+			return 0, fatal(sqlerr.QueryCanceled, "canceling authentication due to timeout")
+		default:
+			return 0, c.session.IdleError()
 		}
 	}
 }
 
-// due returns when the client must have sent more, or zero, and the error for after that.
-func (c *conn) due() (time.Time, error) {
+// due returns when the client must have sent more, or zero.
+func (c *conn) due() (due time.Time) {
 	if c.session == nil {
-		due, _ := c.login.Deadline()
-		return due, fatal(sqlerr.QueryCanceled, "canceling authentication due to timeout")
+		due, _ = c.login.Deadline()
+	} else if limit := c.session.IdleLimit(); limit > 0 && !c.copying {
+		due = time.Now().Add(limit)
 	}
-	if limit, overdue := c.session.IdleLimit(); limit > 0 && !c.copying {
-		return time.Now().Add(limit), overdue
-	}
-	return time.Time{}, nil
+	return due
 }
 
 // interruption returns the reason not to wait for the client, or nil.

@@ -85,7 +85,7 @@ func (c *conn) ask(question pgproto3.BackendMessage, answer pgproto3.FrontendMes
 	case err != nil:
 		return err
 	case kind == 'X':
-		return errGone
+		return errGone()
 	case kind != 'p':
 		return sqlerr.New(sqlerr.ProtocolViolation, "expected SASL response, got message type %d", kind)
 	}

@@ -52,7 +52,7 @@ func (c *conn) handle(kind byte, body []byte) error {
 	case 'F':
 		return sqlerr.Unsupported("the function call message")
 	case 'X':
-		return errGone
+		return errGone()
 	}
 	return fatal(sqlerr.ProtocolViolation, "invalid frontend message type %d", kind)
 }

@@ -38,7 +38,7 @@ func (c *conn) flush() error {
 		c.out = nil
 	}
 	if c.broken {
-		return errGone
+		return errGone()
 	}
 	return nil
 }

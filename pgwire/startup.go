@@ -73,7 +73,7 @@ func (c *conn) negotiate() (params map[string]string, certificate *tls.Certifica
 			if decode(m.Decode, body) == nil {
 				c.server.config.Engine.Cancel(int32(m.ProcessID), m.SecretKey)
 			}
-			return nil, nil, errGone
+			return nil, nil, errGone()
 		case code != sslRequest && code != gssRequest || asked[code] || certificate != nil:
 			params, err := c.readStartup(code, body)
 			return params, certificate, err
@@ -101,7 +101,7 @@ func (c *conn) startTLS(certificate *tls.Certificate) error {
 	secure := tls.Server(c.socket, &tls.Config{Certificates: []tls.Certificate{*certificate}, MinVersion: tls.VersionTLS12, SessionTicketsDisabled: true})
 	if err := secure.Handshake(); err != nil {
 		c.server.config.Logger.Info("a TLS handshake failed", "client", c.address, "error", err)
-		return errGone
+		return errGone()
 	}
 	c.stream = secure
 	return nil

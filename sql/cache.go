@@ -8,6 +8,7 @@ import (
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
+	"github.com/glassdb/glassdb/sql/internal/catalog"
 	"github.com/glassdb/glassdb/sql/internal/parse"
 	"github.com/glassdb/glassdb/sql/internal/types"
 )
@@ -38,7 +39,8 @@ type statementCache struct {
 
 	mu         sync.RWMutex
 	young, old map[string]*cached
-	spent      int64 // by young
+	spent      int64            // by young
+	pinned     *catalog.Catalog // the last that was counted
 }
 
 func (c *statementCache) get(key []byte) *cached {
@@ -57,10 +59,25 @@ func (c *statementCache) get(key []byte) *cached {
 func (c *statementCache) put(key []byte, entry *cached) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if c.spent += entry.cost; c.young == nil || c.spent > c.budget/2 {
-		c.old, c.young, c.spent = c.young, map[string]*cached{}, entry.cost
-	}
+	c.spendLocked(entry.cost)
 	c.young[string(key)] = entry
+}
+
+func (c *statementCache) spendLocked(cost int64) {
+	if c.spent += cost; c.young == nil || c.spent > c.budget/2 {
+		c.old, c.young, c.spent = c.young, map[string]*cached{}, cost
+	}
+}
+
+// pin counts the catalog that a new plan keeps alive. Under many schema changes, these outweigh the plans.
+func (c *statementCache) pin(cat *catalog.Catalog) {
+	const perRelation = 128
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.pinned != cat {
+		c.pinned = cat
+		c.spendLocked(perRelation * int64(len(cat.Relations())))
+	}
 }
 
 // costOf estimates the memory of a text's tree and plans.

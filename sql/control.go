@@ -12,20 +12,19 @@ import (
 	"github.com/glassdb/glassdb/sql/sqlerr"
 )
 
-var (
-	errCancelled         = sqlerr.New(sqlerr.QueryCanceled, "canceling statement due to user request")
-	errTimedOut          = sqlerr.New(sqlerr.QueryCanceled, "canceling statement due to statement timeout")
-	errLockTimedOut      = sqlerr.New(sqlerr.LockNotAvailable, "canceling statement due to lock timeout")
-	errTerminated        = fatal(sqlerr.AdminShutdown, "terminating connection due to administrator command")
-	errIdle              = fatal(sqlerr.IdleSessionTimeout, "terminating connection due to idle-session timeout")
-	errIdleInTransaction = fatal(sqlerr.IdleInTransactionSessionTimeout, "terminating connection due to idle-in-transaction timeout")
-)
+// Each interruption gets an error of its own, since what it interrupts may add its context to it.
+
+func errCancelled(reason string) error {
+	return sqlerr.New(sqlerr.QueryCanceled, "canceling statement due to %s", reason)
+}
+
+func errTerminated() error { return fatal(sqlerr.AdminShutdown, "administrator command") }
 
 // Fatal is the severity of an error that ends the connection.
 const Fatal = "FATAL"
 
-func fatal(code sqlerr.Code, message string) *sqlerr.Error {
-	return &sqlerr.Error{Code: code, Severity: Fatal, Message: message}
+func fatal(code sqlerr.Code, reason string) error {
+	return &sqlerr.Error{Code: code, Severity: Fatal, Message: "terminating connection due to " + reason}
 }
 
 // control is the part of a session that other goroutines reach: what it is doing, and the means to stop it.
@@ -57,7 +56,7 @@ func (c *control) init(client Client, activity run.Activity) {
 
 func (c *control) close() {
 	c.stopTimer()
-	c.end(errTerminated)
+	c.end(nil)
 }
 
 // shownQuery is how much of a statement pg_stat_activity and the log keep.
@@ -105,11 +104,11 @@ func (c *control) snapshot() run.Activity {
 	return activity
 }
 
-func (c *control) cancelStatement(cause error) {
+func (c *control) cancelStatement() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if c.activity.State == stateActive {
-		c.cancel(cause)
+		c.cancel(errCancelled("user request"))
 		c.client.Wake(false)
 	}
 }
@@ -138,7 +137,7 @@ func (c *control) expire() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if !c.deadline.IsZero() && !time.Now().Before(c.deadline) { // or else it is the timer of an earlier statement
-		c.cancel(errTimedOut)
+		c.cancel(errCancelled("statement timeout"))
 		c.client.Wake(false)
 	}
 }
@@ -146,14 +145,14 @@ func (c *control) expire() {
 // Terminate ends the session soon: what it runs fails with a FATAL error, and so does Interrupted.
 func (s *Session) Terminate() {
 	s.control.terminated.Store(true)
-	s.control.end(errTerminated)
+	s.control.end(errTerminated())
 	s.client.Wake(true)
 }
 
 // Interrupted returns the reason why the session, or the statement that it is running, must stop, or nil.
 func (s *Session) Interrupted() error {
 	if s.control.terminated.Load() {
-		return errTerminated
+		return errTerminated()
 	} else if s.control.ctx.Err() != nil {
 		return context.Cause(s.control.ctx)
 	}

@@ -109,7 +109,7 @@ func (e *Engine) Stats() Stats {
 // Cancel cancels what a session is running, if the secret is that session's.
 func (e *Engine) Cancel(pid int32, secret uint32) {
 	if s := e.session(pid); s != nil && s.secret == secret {
-		s.control.cancelStatement(errCancelled)
+		s.control.cancelStatement()
 	}
 }
 

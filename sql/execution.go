@@ -55,6 +55,9 @@ func (s *Session) open(x *execution) (*run.Context, error) {
 	if err := s.snapshot(); err != nil {
 		return nil, err
 	}
+	if err := s.checkRoles(s.tx.catalog); err != nil {
+		return nil, err
+	}
 	c.Today = s.tx.catalog
 	moment, inPast := s.settings.Moment()
 	if !inPast {

@@ -1,10 +1,7 @@
 package sql
 
 import (
-	"context"
-
 	"github.com/glassdb/glassdb/sql/internal/access"
-	"github.com/glassdb/glassdb/sql/internal/advisory"
 	"github.com/glassdb/glassdb/sql/internal/builtin"
 	"github.com/glassdb/glassdb/sql/internal/run"
 	"github.com/glassdb/glassdb/sql/internal/types"
@@ -35,23 +32,9 @@ func init() {
 		builtin.Function{Name: "current_setting", Args: []types.OID{types.Text}, Result: types.Text, Volatility: builtin.Stable, Scalar: currentSetting},
 		builtin.Function{Name: "current_setting", Args: []types.OID{types.Text, types.Bool}, Result: types.Text, Volatility: builtin.Stable, Scalar: currentSetting},
 		function("pg_backend_pid", builtin.Stable, types.Int4, backendPID),
-		function("pg_cancel_backend", builtin.Volatile, types.Bool, signal(func(s *Session) { s.control.cancelStatement(errCancelled) }), types.Int4),
+		function("pg_cancel_backend", builtin.Volatile, types.Bool, signal(func(s *Session) { s.control.cancelStatement() }), types.Int4),
 		function("pg_terminate_backend", builtin.Volatile, types.Bool, signal((*Session).Terminate), types.Int4),
-		function("pg_advisory_unlock_all", builtin.Volatile, types.Void, unlockAll),
 	)
-	for _, key := range [][]types.OID{{types.Int8}, {types.Int4, types.Int4}} {
-		for _, suffix := range []string{"", "_shared"} {
-			session := advisory.Request{Shared: suffix != ""}
-			transaction := advisory.Request{Shared: suffix != "", Transaction: true}
-			builtin.Register(
-				function("pg_advisory_lock"+suffix, builtin.Volatile, types.Void, takeLock(session, true), key...),
-				function("pg_advisory_xact_lock"+suffix, builtin.Volatile, types.Void, takeLock(transaction, true), key...),
-				function("pg_try_advisory_lock"+suffix, builtin.Volatile, types.Bool, takeLock(session, false), key...),
-				function("pg_try_advisory_xact_lock"+suffix, builtin.Volatile, types.Bool, takeLock(transaction, false), key...),
-				function("pg_advisory_unlock"+suffix, builtin.Volatile, types.Bool, releaseLock(session), key...),
-			)
-		}
-	}
 }
 
 func currentSetting(c *run.Context, args []types.Value) (types.Value, error) {
@@ -96,50 +79,4 @@ func signal(act func(*Session)) sessionFunc {
 		act(other)
 		return types.NewBool(true), c.Interrupted()
 	}
-}
-
-var void = types.NewText("")
-
-func lockKey(args []types.Value) advisory.Key {
-	if len(args) == 1 {
-		return advisory.Key{Number: args[0].Int()}
-	}
-	return advisory.Key{Number: args[0].Int()<<32 | int64(uint32(args[1].Int())), Pair: true}
-}
-
-func takeLock(kind advisory.Request, wait bool) sessionFunc {
-	return func(s *Session, c *run.Context, args []types.Value) (types.Value, error) {
-		request, ctx := kind, c.Ctx
-		request.Key = lockKey(args)
-		s.tx.unrepeatable = s.tx.unrepeatable || !request.Transaction // a retry would take it twice
-		if limit := s.settings.LockTimeout; limit > 0 {
-			var cancel context.CancelFunc
-			ctx, cancel = context.WithTimeoutCause(ctx, limit, errLockTimedOut)
-			defer cancel()
-		}
-		granted, err := s.locks.Lock(ctx, request, wait)
-		if wait {
-			return void, err
-		}
-		return types.NewBool(granted), err
-	}
-}
-
-func releaseLock(kind advisory.Request) sessionFunc {
-	return func(s *Session, _ *run.Context, args []types.Value) (types.Value, error) {
-		request, mode := kind, "ExclusiveLock"
-		if request.Key, s.tx.unrepeatable = lockKey(args), true; request.Shared {
-			mode = "ShareLock"
-		}
-		held := s.locks.Unlock(request)
-		if !held {
-			s.warn(sqlerr.Warning, "you don't own a lock of type %s", mode)
-		}
-		return types.NewBool(held), nil
-	}
-}
-
-func unlockAll(s *Session, _ *run.Context, _ []types.Value) (types.Value, error) {
-	s.locks.ReleaseSession()
-	return void, nil
 }

@@ -9,6 +9,7 @@ import (
 	"maps"
 	"net/netip"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -74,7 +75,7 @@ func (e *Engine) SetFirstPassword(ctx context.Context, plain string) error {
 	s := e.newSession(Login{User: Superuser, Database: Database}, silentClient{})
 	defer s.Close()
 	defer context.AfterFunc(ctx, s.Terminate)()
-	if err := s.become(Superuser, true); err != nil {
+	if err := s.become(catalog.Empty().Role(Superuser)); err != nil {
 		return err
 	}
 	return s.Query(fmt.Sprintf("ALTER ROLE %s PASSWORD %s", Superuser, types.QuoteLiteral(password.Verifier(plain))))
@@ -128,7 +129,7 @@ func (s *Session) configure(role *catalog.Role) error {
 		return sqlerr.New(sqlerr.InvalidCatalogName, `database "%s" does not exist`, s.login.Database).
 			WithHint(`The only database is "%s". "%[1]s@n" is the same at block n.`, Database)
 	}
-	if err := s.become(role.Name, role.Superuser); err != nil {
+	if err := s.become(role); err != nil {
 		return err
 	}
 	s.begin(time.Now())
@@ -161,8 +162,33 @@ func (s *Session) configure(role *catalog.Role) error {
 }
 
 // become makes a new session a role's.
-func (s *Session) become(role string, superuser bool) error {
-	return errors.Join(s.settings.Set(settings.SessionAuthorization, role, false), s.settings.Set(settings.IsSuperuser, fmt.Sprint(superuser), false))
+func (s *Session) become(role *catalog.Role) error {
+	s.roles[role.Name] = role.OID
+	return errors.Join(
+		s.settings.Set(settings.SessionAuthorization, role.Name, false),
+		s.settings.Set(settings.IsSuperuser, strconv.FormatBool(role.Superuser), false),
+	)
+}
+
+// roleCheck is what checkRoles last passed.
+type roleCheck struct {
+	today    *catalog.Catalog
+	settings *settings.Values
+}
+
+// checkRoles ends a session whose role's name has passed to another role, whose privileges it would otherwise get.
+func (s *Session) checkRoles(today *catalog.Catalog) error {
+	now := roleCheck{today, s.settings.Values}
+	if s.rolesChecked == now {
+		return nil
+	}
+	for _, name := range []string{s.login.User, s.settings.SessionUser, s.settings.User()} {
+		if role := today.Role(name); role != nil && role.OID != s.roles[name] {
+			return fatal(sqlerr.InvalidAuthorizationSpecification, fmt.Sprintf(`the replacement of role "%s"`, name))
+		}
+	}
+	s.rolesChecked = now
+	return nil
 }
 
 func randomUint32() uint32 {

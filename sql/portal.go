@@ -125,7 +125,7 @@ func (s *Session) run(p *portal, limit int) (rows int, tag string, err error) {
 		s.client.Empty()
 		return 0, "", nil
 	}
-	resumed := p.cursor.started
+	resumed, first := p.cursor.started, !s.tx.used
 	if err := s.resume(p, limit); err != nil {
 		return 0, "", err
 	}
@@ -137,6 +137,9 @@ func (s *Session) run(p *portal, limit int) (rows int, tag string, err error) {
 		if err != nil {
 			return rows, "", err
 		} else if values == nil {
+			if first && p.locks { // a transaction that starts by taking a lock must see what the last holder committed
+				s.dropSnapshot()
+			}
 			return rows, s.complete(p, rows, resumed), nil
 		}
 		s.row.columns, s.row.formats, s.row.values = p.columns, p.formats, values

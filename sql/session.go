@@ -9,6 +9,7 @@ import (
 	"github.com/glassdb/glassdb/sql/internal/run"
 	"github.com/glassdb/glassdb/sql/internal/settings"
 	"github.com/glassdb/glassdb/sql/internal/types"
+	"github.com/glassdb/glassdb/sql/sqlerr"
 	"github.com/glassdb/glassdb/txn"
 )
 
@@ -22,6 +23,9 @@ type Session struct {
 	pid     int32
 	secret  uint32
 	control control
+
+	roles        map[string]uint32 // the OID of each role that the session has been
+	rolesChecked roleCheck
 
 	settings settings.State
 	derived  derived          // from settings
@@ -50,7 +54,8 @@ type Session struct {
 func (e *Engine) newSession(l Login, client Client) *Session {
 	s := &Session{
 		engine: e, client: client, login: l, secret: randomUint32(), settings: settings.NewState(e.defaults),
-		locks: advisory.Holder{Table: &e.locks}, locals: map[any]any{}, prepared: map[string]*prepared{}, portals: map[string]*portal{},
+		locks: advisory.Holder{Table: &e.locks}, locals: map[any]any{}, roles: map[string]uint32{},
+		prepared: map[string]*prepared{}, portals: map[string]*portal{},
 	}
 	s.row.session, s.current = s, &s.aside
 	s.control.init(client, run.Activity{Database: l.Database, User: l.User, Client: l.Address, TLS: l.TLS, Connected: time.Now()})
@@ -108,12 +113,20 @@ func (s *Session) Pause() Status {
 	return status
 }
 
-// IdleLimit returns how long the session may now wait for its client, or 0, and the error that ends it after that.
-func (s *Session) IdleLimit() (time.Duration, error) {
+// IdleLimit returns how long the session may now wait for its client, or 0.
+func (s *Session) IdleLimit() time.Duration {
 	if s.tx.open {
-		return s.settings.IdleTransactionTimeout, errIdleInTransaction
+		return s.settings.IdleTransactionTimeout
 	}
-	return s.settings.IdleTimeout, errIdle
+	return s.settings.IdleTimeout
+}
+
+// IdleError returns the error that ends a session that has waited past its IdleLimit.
+func (s *Session) IdleError() error {
+	if s.tx.open {
+		return fatal(sqlerr.IdleInTransactionSessionTimeout, "idle-in-transaction timeout")
+	}
+	return fatal(sqlerr.IdleSessionTimeout, "idle-session timeout")
 }
 
 // enter starts work on a statement's text, in a transaction.

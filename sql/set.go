@@ -104,6 +104,14 @@ func (s *Session) set(name, text string, local bool) error {
 	} else if d.Fixed {
 		return sqlerr.New(sqlerr.CantChangeRuntimeParam, `parameter "%s" cannot be changed`, d.Name)
 	}
+	if d == settings.Role || d == settings.SessionAuthorization {
+		if err := s.snapshot(); err != nil {
+			return err
+		}
+		if err := s.checkRoles(s.tx.catalog); err != nil {
+			return err
+		}
+	}
 	before := s.settings
 	if err = s.settings.Set(d, text, local); err != nil {
 		return err
@@ -134,9 +142,6 @@ func (s *Session) changeUser(d *settings.Definition, local bool) error {
 			return err
 		}
 	}
-	if err := s.snapshot(); err != nil {
-		return err
-	}
 	today, name := s.tx.catalog, s.settings.User()
 	role := today.Role(name)
 	switch {
@@ -147,6 +152,7 @@ func (s *Session) changeUser(d *settings.Definition, local bool) error {
 	case d != settings.Role && name != s.login.User && !access.Named(today, s.login.User).IsSuperuser():
 		return sqlerr.New(sqlerr.InsufficientPrivilege, `permission denied to set session authorization "%s"`, name)
 	}
+	s.roles[name] = role.OID
 	return s.settings.Set(settings.IsSuperuser, strconv.FormatBool(role.Superuser), local)
 }
 

@@ -21,6 +21,11 @@ func (s *Session) Query(text string) (err error) {
 
 	entry := s.shaped(text)
 	if entry != nil && !entry.exact.Load() {
+		if !s.tx.failed { // an error of the store is not one to try the exact text for
+			if err := s.snapshot(); err != nil {
+				return err
+			}
+		}
 		if p := s.liftedPortal(entry, text); p != nil {
 			return unplaced(s.runToEnd(p, true))
 		}

@@ -25,6 +25,7 @@ type statement struct {
 	query        *parse.Statement
 	declared     []types.OID // the parameter types that the client gave; 0 where it gave none
 	unrepeatable bool        // running it again is not the same as running it once
+	locks        bool        // it only takes an advisory lock
 
 	plans [4]atomic.Pointer[plan]
 	next  atomic.Uint32 // which of plans to replace
@@ -41,7 +42,7 @@ func newStatement(tree *parse.Statement, declared []types.OID) *statement {
 		st.query = tree
 	case *pg.Node_SelectStmt:
 		if !selectsInto(n.SelectStmt) {
-			st.query = tree
+			st.query, st.locks = tree, onlyLocks(n.SelectStmt)
 		}
 	case *pg.Node_ExplainStmt:
 		if n.ExplainStmt.Query.GetExecuteStmt() == nil {
@@ -91,7 +92,7 @@ func build(p *query.Planner, node *pg.Node) (query.Body, error) {
 }
 
 // planIn returns a plan for a scope. params, unless nil, are the types that its parameters must have.
-func (st *statement) planIn(c *run.Context, in scope, params []types.OID) (*plan, error) {
+func (e *Engine) planIn(c *run.Context, st *statement, in scope, params []types.OID) (*plan, error) {
 	for i := range st.plans {
 		if p := st.plans[i].Load(); p != nil && p.scope == in && (params == nil && p.inferred || params != nil && slices.Equal(params, p.Params())) {
 			return p, nil
@@ -107,6 +108,7 @@ func (st *statement) planIn(c *run.Context, in scope, params []types.OID) (*plan
 	}
 	if p.Cacheable() {
 		st.plans[st.next.Add(1)%uint32(len(st.plans))].Store(p)
+		e.statements.pin(in.catalog)
 	}
 	return p, nil
 }
@@ -136,7 +138,7 @@ func (s *Session) prepare(p *prepared, x *execution) (err error) {
 	if err != nil {
 		return err
 	}
-	if p.plan, err = p.planIn(c, s.scopeOf(c), nil); err != nil {
+	if p.plan, err = s.engine.planIn(c, p.statement, s.scopeOf(c), nil); err != nil {
 		return err
 	}
 	if p.params = p.plan.Params(); p.params == nil {
@@ -154,7 +156,7 @@ func (s *Session) replan(p *prepared, c *run.Context) (*plan, error) {
 	if p.plan.scope == in {
 		return p.plan, nil
 	}
-	fresh, err := p.planIn(c, in, p.params)
+	fresh, err := s.engine.planIn(c, p.statement, in, p.params)
 	if err != nil {
 		return nil, err
 	}

@@ -76,6 +76,9 @@ func (s *Session) dropSnapshot() {
 	if t := &s.tx; t.store != nil {
 		t.store.Rollback()
 		t.store, t.catalog, t.used, t.author, t.afterCommit = nil, nil, false, txn.Author{}, nil
+		for i := range t.savepoints {
+			t.savepoints[i].catalog = nil
+		}
 	}
 }
 

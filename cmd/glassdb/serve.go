@@ -8,8 +8,11 @@ import (
 	"log/slog"
 	"net"
 	"os"
+	"os/signal"
+	"runtime"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -167,6 +170,12 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	if f.cluster.enabled() {
 		f.node.Open = f.cluster.opener(ctx, stop)
 	}
+	// Operators send SIGHUP to reload a certificate, which needs none; and a lost log reader must not stop a database.
+	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
+	// The collector runs when the heap has doubled, so a small heap is collected all the time. This block, which is
+	// never touched and so takes no memory itself, gives it room.
+	floor := make([]byte, min(f.node.Store.CacheSize/8, 256<<20))
+	defer runtime.KeepAlive(floor)
 	log := f.node.Logger
 	n, err := node.Start(f.node)
 	switch {

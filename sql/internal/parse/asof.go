@@ -110,20 +110,8 @@ func (w *walker) walk(m protoreflect.Message, inFrom bool) {
 	if isNode && inFrom && node.GetRangeVar() != nil {
 		w.read = append(w.read, node.GetRangeVar())
 	}
-	m.Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
-		if field.Kind() != protoreflect.MessageKind {
-			return true
-		}
-		name := field.Name()
-		from := name == "from_clause" || name == "using_clause" || name == "larg" || name == "rarg"
-		if !field.IsList() {
-			w.walk(value.Message(), from)
-			return true
-		}
-		for i, list := 0, value.List(); i < list.Len(); i++ {
-			w.walk(list.Get(i).Message(), from)
-		}
-		return true
+	eachChild(m, func(field protoreflect.Name, child protoreflect.Message) {
+		w.walk(child, field == "from_clause" || field == "using_clause" || field == "larg" || field == "rarg")
 	})
 	if isNode || w.shift == 0 {
 		return
@@ -133,4 +121,20 @@ func (w *walker) walk(m protoreflect.Message, inFrom bool) {
 			m.Set(field, protoreflect.ValueOfInt32(int32(m.Get(field).Int())+w.shift))
 		}
 	}
+}
+
+// eachChild visits the messages that m holds.
+func eachChild(m protoreflect.Message, visit func(field protoreflect.Name, child protoreflect.Message)) {
+	m.Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
+		switch {
+		case field.Kind() != protoreflect.MessageKind:
+		case field.IsList():
+			for i, list := 0, value.List(); i < list.Len(); i++ {
+				visit(field.Name(), list.Get(i).Message())
+			}
+		default:
+			visit(field.Name(), value.Message())
+		}
+		return true
+	})
 }

@@ -276,3 +276,6 @@ func (l *lexer) scanOperator() {
 		l.at = start + max(1, len(strings.TrimRight(run, "+-")))
 	}
 }
+
+// unquote returns the value of a token of kind String.
+func unquote(token string) string { return strings.ReplaceAll(token[1:len(token)-1], "''", "'") }

@@ -106,12 +106,21 @@ const longText = 256 << 10
 
 var longParse sync.Mutex
 
-// grammar runs the C parser on checked text. An error is placed as if text began at offset base.
+// grammar parses checked text. An error is placed as if text began at offset base.
 func grammar(text string, base int) ([]*pg.RawStmt, error) {
 	if len(text) > longText {
 		longParse.Lock()
 		defer longParse.Unlock()
 	}
+	if strings.Count(text, ",") >= shortestRun/2 {
+		if statements, ok := parseWithoutLists(text); ok {
+			return statements, nil
+		}
+	}
+	return parseInC(text, base)
+}
+
+func parseInC(text string, base int) ([]*pg.RawStmt, error) {
 	encoded, err := parser.ParseToProtobuf(text)
 	if failure := (*parser.Error)(nil); errors.As(err, &failure) {
 		return nil, grammarError(failure, text, base)

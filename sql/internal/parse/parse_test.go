@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
+	"google.golang.org/protobuf/proto"
 	"google.golang.org/protobuf/reflect/protoreflect"
 
 	"github.com/glassdb/glassdb/sql/sqlerr"
@@ -159,23 +160,12 @@ func TestPasswordsAreHidden(t *testing.T) {
 }
 
 func treeDepth(m protoreflect.Message) (depth int) {
-	m.Range(func(field protoreflect.FieldDescriptor, value protoreflect.Value) bool {
-		switch {
-		case field.Kind() != protoreflect.MessageKind:
-		case field.IsList():
-			for i := range value.List().Len() {
-				depth = max(depth, treeDepth(value.List().Get(i).Message()))
-			}
-		default:
-			depth = max(depth, treeDepth(value.Message()))
-		}
-		return true
-	})
+	eachChild(m, func(_ protoreflect.Name, child protoreflect.Message) { depth = max(depth, treeDepth(child)) })
 	return depth + 1
 }
 
 // FuzzParse repeats a piece of a text, since that is how a tree gets deep. Whatever passes the guard must be shallow,
-// and the lexer must see the strings that the C scanner sees.
+// and what is done in Go must agree with the C parser.
 func FuzzParse(f *testing.F) {
 	f.Add("SELECT ", "1+", "1")
 	f.Add("SELECT a", " BETWEEN 1 AND 2 IS TRUE", "")
@@ -184,6 +174,7 @@ func FuzzParse(f *testing.F) {
 	f.Add("VERIFY PROMISE 'a'", ", $1::text", "; VERIFY DIGEST 'a' TO DIGEST 'b'")
 	f.Add("PREPARE p AS VERIFY UPDATE t SET a = - 1", "/*/* ' */*/ || 'a'\n'b'", " || $q$;$q$ || E'\\'' || U&'a'")
 	f.Add("INSERT INTO t VALUES (1.5e3, 'a')", ", (.5, b'1')", " -- ;")
+	f.Add("SELECT a IN (1", ", -2, 'b', NULL", ") OR ARRAY[$1, 2] = b")
 	f.Fuzz(func(t *testing.T, start, piece, end string) {
 		const depth, repeats, messagesPerLevel = 8, 150, 12
 		text := start + strings.Repeat(piece, repeats) + end
@@ -206,6 +197,7 @@ func FuzzParse(f *testing.F) {
 			}
 		}
 		compareStrings(t, text)
+		compareWithC(t, text)
 	})
 }
 
@@ -227,5 +219,36 @@ func compareStrings(t *testing.T, text string) {
 	}
 	if !slices.Equal(ours, theirs) {
 		t.Fatalf("strings start at %v, but the C scanner has them at %v", ours, theirs)
+	}
+}
+
+// compareWithC checks the tree of a text whose lists are read in Go, and reports whether they were.
+func compareWithC(t *testing.T, text string) bool {
+	got, cut := parseWithoutLists(text)
+	if !cut {
+		return false
+	}
+	want, err := parseInC(text, 0)
+	if err != nil || !proto.Equal(&pg.ParseResult{Stmts: got}, &pg.ParseResult{Stmts: want}) {
+		t.Errorf("%s:\n got %v\nwant %v (%v)", text, got, want, err)
+	}
+	return true
+}
+
+func TestListsOfLiteralsGiveTheSameTree(t *testing.T) {
+	const items = `0, -0, 007, - 1, 2147483647, 2147483648, -2147483648, 1.50, -.5e3, '', 'é''s', NULL, True, false, DEFAULT, $1, /* c */ $22, 1`
+	const row = "(" + items + ")"
+	for text, want := range map[string]bool{
+		"INSERT INTO t VALUES" + row + ", (now(), 1), " + row + "," + row + ", (1 + 1) RETURNING a; SELECT 1": true,
+		"SELECT * FROM (VALUES " + strings.Repeat("(1),", 20) + "(2)) v, (SELECT 1) w":                        true,
+		"SELECT a NOT IN " + row + ", ARRAY[" + items + ", a], b IN (" + items + " + 1)":                      true,
+		"CREATE TABLE p PARTITION OF t FOR VALUES IN " + row:                                                  false,
+		"MERGE INTO t USING s ON true WHEN NOT MATCHED THEN INSERT VALUES " + row:                             false,
+		"SELECT a IN (" + items + ",)":  false,
+		"VALUES " + row + ", (" + items: false,
+	} {
+		if got := compareWithC(t, text); got != want {
+			t.Errorf("%s: read in Go: %v, want %v", text, got, want)
+		}
 	}
 }

@@ -78,7 +78,7 @@ type Lifted struct {
 func (l Lifted) Value(text string, literals []Literal) string {
 	switch literal := literals[l.Index]; {
 	case literal.Kind == Untyped:
-		return strings.ReplaceAll(text[literal.Start+1:literal.End-1], "''", "'")
+		return unquote(text[literal.Start:literal.End])
 	case l.Negated:
 		return text[literal.Start-1 : literal.End]
 	default:

@@ -166,6 +166,7 @@ func defineSingleValued() {
 		{Name: "default_table_access_method", Default: "heap"},
 		{Name: "password_encryption", Default: "scram-sha-256", Type: "enum", Choices: []string{"md5", "scram-sha-256"}},
 		{Name: "session_replication_role", Default: "origin", Type: "enum", Choices: []string{"origin", "replica", "local"}},
+		{Name: "transaction_timeout", Default: "0", Hidden: true}, // the dumps of later releases set it
 		{Name: "timezone_abbreviations", Default: "Default"},
 	} {
 		d.Description, d.apply = "Only the default is supported.", only(d.Default)

@@ -215,6 +215,9 @@ func TestCancel(t *testing.T) {
 	c.expect("CopyInResponse", wireQuery("COPY t FROM STDIN"))
 	harness.Exec(t, admin, "SELECT pg_cancel_backend($1)", awaitActive(t, admin, "COPY t FROM STDIN"))
 	c.expect("57014; ready I")
+	if e := harness.Fails(t, conn, "57014", "SELECT pg_cancel_backend(pg_backend_pid())"); e.Where != "" {
+		t.Errorf("the error has another connection's context: %s", e.Where)
+	}
 }
 
 func TestClientThatStopsReadingHoldsUpNobody(t *testing.T) {
@@ -243,4 +246,25 @@ func TestTimeouts(t *testing.T) {
 	c.expect("BEGIN; SET; ready T; COMMIT; ready I", wireQuery("BEGIN; SET idle_in_transaction_session_timeout = 20"), wireQuery("COMMIT"))
 	c.expect("columns pg_sleep; row ; SELECT 1; ready I", wireQuery("SELECT pg_sleep(0.05)"))
 	c.expect("42P01; ready I", wireQuery("SELECT * FROM t"))
+}
+
+func TestLockTakenFirstProtectsWhatFollows(t *testing.T) {
+	n := harness.StartShards(t, 1)
+	holder, waiter := harness.Connect(t, n.URL()), wireLogin(t, n.URL())
+	harness.Exec(t, holder, "CREATE TABLE t (n int); INSERT INTO t VALUES (0); COMMIT; BEGIN; SELECT pg_advisory_xact_lock(1); UPDATE t SET n = n + 1")
+	const locked = "BEGIN; SAVEPOINT a; SELECT pg_advisory_xact_lock(1); UPDATE t SET n = n + 1 RETURNING n; COMMIT"
+	waiter.send(wireQuery(locked))
+	awaitActive(t, harness.Connect(t, n.URL()), locked)
+	harness.Exec(t, holder, "COMMIT")
+	waiter.expect("BEGIN; SAVEPOINT; columns pg_advisory_xact_lock; row ; SELECT 1; columns n; row 2; UPDATE 1; COMMIT; ready I")
+}
+
+func TestSessionDoesNotInheritItsRolesName(t *testing.T) {
+	n := harness.StartShards(t, 1)
+	admin := harness.Connect(t, n.URL())
+	harness.Exec(t, admin, "CREATE ROLE ann LOGIN")
+	first, second := wireLogin(t, n.URL()+"?user=ann"), wireLogin(t, n.URL()+"?user=ann")
+	harness.Exec(t, admin, "DROP ROLE ann; CREATE ROLE ann SUPERUSER")
+	first.expect("FATAL 28000; closed", wireQuery("CREATE TABLE t (id int)"))
+	second.expect("FATAL 28000; closed", wireQuery("SET ROLE glassdb"))
 }
