@@ -48,7 +48,7 @@ func TestLimitsAreFlags(t *testing.T) {
 	if _, err := pgx.Connect(t.Context(), url); harness.Code(err) != "53300" {
 		t.Errorf("a fourth connection: got %v", err)
 	}
-	c.expect("FATAL 08P01; closed", wireRun("SELECT length($1)", strings.Repeat("x", 20<<20)), wireSync)
+	c.expect("ParseComplete; FATAL 08P01; closed", wireRun("SELECT length($1)", strings.Repeat("x", 20<<20)), wireSync)
 	harness.Connect(t, url+"?application_name="+strings.Repeat("a", 900)) // in the place that has come free
 	wireDial(t, addr).expect("FATAL 08P01; closed", &pgproto3.StartupMessage{
 		ProtocolVersion: pgproto3.ProtocolVersion30, Parameters: map[string]string{"user": strings.Repeat("a", 5000)},
