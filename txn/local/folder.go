@@ -111,6 +111,9 @@ func openFolder(dir string, o ledger.Options, identify func(*Folder) error) (*Fo
 			return nil, fmt.Errorf("%w: %s is missing", ledger.ErrCorrupt, f.path(storeDir))
 		}
 	}
+	if o.OnFatal != nil {
+		o.FS = fatalFS{o.FS, o.OnFatal}
+	}
 	var err error
 	if f.DB, err = ledger.Open(f.path(storeDir), o); err != nil {
 		return nil, err

@@ -28,9 +28,6 @@ import (
 	"github.com/glassdb/glassdb/verify"
 )
 
-// stuckTimeout is how long a failed store waits for Pebble, which on a full disk may never return.
-const stuckTimeout = 2 * time.Second
-
 // Options configure a Store. The zero value is the defaults.
 type Options struct {
 	// Shards is the number of shards of a new ledger; another number than an existing ledger has is refused.
@@ -62,6 +59,8 @@ type Store struct {
 	failing sync.Once
 	failed  chan struct{}
 	err     error
+	stuck   chan struct{} // closed once Pebble has given up, and may never return from a call
+	stick   func()
 }
 
 // Open opens the ledger in dir, or makes one there, and recovers what its log holds.
@@ -76,6 +75,8 @@ func Open(dir string, o Options) (*Store, error) {
 		return nil, fmt.Errorf("%s belongs to a cluster member: start it with its cluster flags", dir)
 	}
 	s := &Store{options: o, queue: queue{wake: make(chan struct{}, 1)}, stop: make(chan struct{}), failed: make(chan struct{})}
+	s.stuck = make(chan struct{})
+	s.stick = sync.OnceFunc(func() { close(s.stuck) })
 	s.metrics, s.close = txn.NewMetrics(s.diskBytes), sync.OnceValue(s.shutDown)
 	if err := s.unlessStuck(func() error { return s.start(dir) }); err != nil {
 		return nil, err
@@ -179,6 +180,7 @@ func (s *Store) fail(err error) {
 // fatal parks the goroutine in which Pebble gave up. It may be one of Pebble's own, where a panic would end the process.
 func (s *Store) fatal(err error) {
 	s.fail(err)
+	s.stick()
 	select {}
 }
 
@@ -192,20 +194,17 @@ func (s *Store) stopOnFailure() {
 	}
 }
 
-// unlessStuck runs work on the disk, but does not wait for long once the store has failed.
+// unlessStuck runs work on the disk, but does not wait for it once Pebble has given up. The folder then stays locked
+// until the process ends.
 func (s *Store) unlessStuck(work func() error) error {
 	done := make(chan error, 1)
 	go func() { done <- shard.Guard(work) }()
 	select {
 	case err := <-done:
 		return cmp.Or(s.Err(), err)
-	case <-s.failed:
+	case <-s.stuck:
+		return s.err
 	}
-	select {
-	case <-done:
-	case <-time.After(stuckTimeout):
-	}
-	return s.err
 }
 
 // Close seals every commit and empties the log.
