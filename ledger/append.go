@@ -144,11 +144,30 @@ func (s *Shard) store(last *storedHead, block *Block, writes []placedWrite, fini
 			return err
 		}
 	}
-	if err := b.batch.Commit(pebble.NoSync); err != nil {
+	if err := s.commit(b.batch); err != nil {
 		return err
 	}
 	s.last.Store(head)
 	return nil
+}
+
+// commit stores a block's batch, and brings the cache of newest versions up to date. A key's versions are in the batch oldest first.
+func (s *Shard) commit(batch *pebble.Batch) error {
+	s.appending.Add(1)
+	defer s.appending.Add(1)
+	records := batch.Reader() // before Commit, which takes a large batch's bytes for its own
+	if err := batch.Commit(pebble.NoSync); err != nil {
+		return err
+	}
+	for {
+		_, key, value, more, err := records.Next()
+		if !more {
+			return err
+		}
+		if isVersionKey(key) {
+			s.latest.put(key, value, nil)
+		}
+	}
 }
 
 func (b *builder) set(key, value []byte) {

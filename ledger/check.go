@@ -36,6 +36,7 @@ func (db *DB) Check(ctx context.Context, id verify.Identity, shard int, scratch 
 		return 0, err
 	}
 	stored := db.newShard(id, shard)
+	db.latest.forget() // what is judged is the disk
 	last, _, err := stored.lastStoredBlock()
 	if err != nil {
 		return 0, err

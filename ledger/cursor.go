@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"sync"
 
 	"github.com/cockroachdb/pebble/v2"
 
@@ -55,21 +56,25 @@ func appendVersion(dst []byte, v *verify.Version) []byte {
 type cursor struct {
 	verify.Version
 	shard  *Shard
-	it     *pebble.Iterator
+	it     *pebble.Iterator // nil until the cache is not enough
+	opened uint64           // shard.appending, just before it was
 	target []byte
-	err    error
+	// cached is the version's time and stored form, if it came from the cache. Otherwise it is empty, and it stands there.
+	cached  []byte
+	walking bool // it was last placed by walk
+	err     error
 }
 
 // newCursor returns a cursor for seeking single keys.
-func (s *Shard) newCursor() *cursor {
-	c := &cursor{}
-	c.open(s, nil)
-	return c
-}
+func (s *Shard) newCursor() *cursor { return &cursor{shard: s} }
 
-func (c *cursor) open(s *Shard, bounds *pebble.IterOptions) {
-	c.shard, c.target = s, make([]byte, 0, 48)
-	c.it, c.err = s.db.NewIter(bounds)
+// open makes sure of the iterator, and reports whether all is well.
+func (c *cursor) open(bounds *pebble.IterOptions) bool {
+	if c.cached, c.walking = c.cached[:0], false; c.it == nil && c.err == nil {
+		c.opened = c.shard.appending.Load()
+		c.it, c.err = c.shard.db.NewIter(bounds)
+	}
+	return c.err == nil
 }
 
 // close releases the cursor, and sets *err to its error unless that is set.
@@ -77,7 +82,9 @@ func (c *cursor) close(err *error) {
 	if c.it != nil {
 		c.err, c.it = cmp.Or(c.err, c.it.Close()), nil
 	}
-	*err = cmp.Or(*err, damaged(c.err))
+	if *err == nil && c.err != nil {
+		*err = damaged(c.err)
+	}
 }
 
 // landed decodes the version that the iterator has moved to, all but its key.
@@ -88,17 +95,21 @@ func (c *cursor) landed(valid bool) bool {
 	}
 	stored := c.it.Key()
 	value, err := c.it.ValueAndErr()
-	if err != nil {
+	switch {
+	case err != nil:
 		c.err = err
-		return false
-	}
-	if !isVersionKey(stored) {
+	case !isVersionKey(stored):
 		c.err = fmt.Errorf("%w: shard %d holds the stray key %x", ErrCorrupt, c.shard.number, stored)
-		return false
+	case !c.decode(timeOfKey(stored), value):
+		c.err = c.shard.damagedRecord(stored, "is unreadable")
 	}
-	r := codec.NewReader(value)
+	return c.err == nil
+}
+
+func (c *cursor) decode(t verify.Time, stored []byte) bool {
+	r := codec.NewReader(stored)
 	flags := r.Byte()
-	c.Op, c.Time, c.Previous, c.Salt, c.Value = verify.Op(flags&^hasPrevious), timeOfKey(stored), verify.Hash{}, verify.Salt{}, nil
+	c.Op, c.Time, c.Previous, c.Salt, c.Value = verify.Op(flags&^hasPrevious), t, verify.Hash{}, verify.Salt{}, nil
 	if flags&hasPrevious != 0 {
 		r.Fill(c.Previous[:])
 	}
@@ -110,28 +121,71 @@ func (c *cursor) landed(valid bool) bool {
 		r.Fill(c.Salt[:])
 		c.Value = r.Rest()
 	}
-	if r.End() != nil || c.Op < verify.Insert || c.Op > verify.Delete {
-		c.err = c.shard.damagedRecord(stored, "is unreadable")
-		return false
-	}
-	return true
+	return r.End() == nil && c.Op >= verify.Insert && c.Op <= verify.Delete
+}
+
+func (c *cursor) aim(key []byte, t verify.Time) {
+	c.Key, c.target = key, appendVersionKey(c.target[:0], c.shard.number, key, t)
 }
 
 // seek moves to key's version at a tightened cut.
 func (c *cursor) seek(key []byte, at Cut) bool {
-	if c.err != nil {
-		return false
+	found := c.seekNewest(key)
+	if found && c.Time > at.Time {
+		found = !c.Previous.IsZero() && c.seekStored(at.Time)
 	}
-	c.Key, c.target = key, appendVersionKey(c.target[:0], c.shard.number, key, at.Time)
-	found := c.landed(c.it.SeekPrefixGE(c.target))
 	for found && c.Block > at.Block {
 		found = c.older()
 	}
 	return found
 }
 
-// older moves, after seek, to the key's version before this one.
-func (c *cursor) older() bool { return c.landed(c.it.Next()) }
+func (c *cursor) seekNewest(key []byte) (found bool) {
+	c.aim(key, verify.Forever)
+	if c.cached, found = c.shard.latest.get(c.cached[:0], c.target[:len(c.target)-timeSize]); found {
+		return c.decode(timeOfKey(c.cached[:timeSize]), c.cached[timeSize:])
+	}
+	if found = c.seekStored(verify.Forever); found && c.opened%2 == 0 {
+		c.shard.latest.put(c.it.Key(), c.it.Value(), func() bool { return c.shard.appending.Load() == c.opened })
+	}
+	return found
+}
+
+// seekStored moves the iterator to the version at a time of the key last sought.
+func (c *cursor) seekStored(t verify.Time) bool {
+	c.target = appendTime(c.target[:len(c.target)-timeSize], t)
+	return c.open(nil) && c.landed(c.it.SeekPrefixGE(c.target))
+}
+
+// walk is seek for keys that ascend and are mostly neighbours. It leaves the cache alone.
+func (c *cursor) walk(key []byte, at Cut) bool {
+	next := c.walking && c.it.Next()
+	c.aim(key, at.Time)
+	if !c.open(nil) {
+		return false
+	}
+	if !next || !c.onTarget() || timeOfKey(c.it.Key()) > at.Time {
+		next = c.it.SeekGE(c.target) && c.onTarget()
+	}
+	found := c.landed(next)
+	for found && c.Block > at.Block {
+		found = c.older()
+	}
+	c.walking = found
+	return found
+}
+
+// older moves, after seek or walk, to the key's version before this one.
+func (c *cursor) older() bool {
+	switch {
+	case c.Previous.IsZero():
+		return false
+	case len(c.cached) > 0:
+		return c.seekStored(c.Time - 1)
+	default:
+		return c.landed(c.it.Next() && c.onTarget())
+	}
+}
 
 // seekExactly moves to a version that must exist.
 func (c *cursor) seekExactly(key []byte, block uint64, t verify.Time) error {
@@ -147,11 +201,8 @@ func (c *cursor) missing(key []byte, block uint64) error {
 
 // seekAfter moves to key's oldest version later than t.
 func (c *cursor) seekAfter(key []byte, t verify.Time) bool {
-	if c.err != nil {
-		return false
-	}
-	c.Key, c.target = key, appendVersionKey(c.target[:0], c.shard.number, key, t)
-	return c.landed(c.it.SeekLT(c.target) && c.onTarget())
+	c.aim(key, t)
+	return c.open(nil) && c.landed(c.it.SeekLT(c.target) && c.onTarget())
 }
 
 // newer moves, after seekAfter, to the key's version after this one.
@@ -167,11 +218,15 @@ func (s *Shard) Get(key []byte, at Cut) (v verify.Version, found bool, err error
 	if at, err = s.tighten(at); err != nil {
 		return v, false, err
 	}
-	c := s.newCursor()
-	defer c.close(&err)
-	if found = c.seek(key, at); found {
-		v = c.Version
+	c := spareCursors.Get().(*cursor)
+	if c.shard = s; c.seek(key, at) {
+		v, found = c.Version, true
 		v.Value = bytes.Clone(v.Value)
 	}
-	return v, found, nil
+	c.close(&err)
+	*c = cursor{Version: verify.Version{Role: c.Role}, target: c.target, cached: c.cached}
+	spareCursors.Put(c)
+	return v, found, err
 }
+
+var spareCursors = sync.Pool{New: func() any { return new(cursor) }}

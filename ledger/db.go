@@ -23,7 +23,7 @@ const DefaultCacheSize = 512 << 20
 // Options configure a DB.
 type Options struct {
 	FS        vfs.FS // nil: the real disk
-	CacheSize int64  // bytes, for Pebble and tree nodes together; 0: DefaultCacheSize
+	CacheSize int64  // bytes, for Pebble, tree nodes and newest versions together; 0: DefaultCacheSize
 	Logger    *slog.Logger
 	// OnFatal is called when Pebble cannot go on (a failed sync). It must not return. nil: panic.
 	OnFatal func(error)
@@ -37,6 +37,7 @@ type DB struct {
 	pebble *pebble.DB
 	lock   *pebble.Lock
 	nodes  *kvmap.Cache
+	latest *latestCache
 }
 
 // Open opens or makes the store in dir. It refuses a folder in use, and an unknown format version.
@@ -55,12 +56,12 @@ func Open(dir string, o Options) (*DB, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot lock %s (is another server using it?): %w", dir, err)
 	}
-	nodeCache := o.CacheSize / 3
-	store, err := pebble.Open(dir, pebbleOptions(o, o.CacheSize-nodeCache, lock))
+	nodeCache, versionCache := o.CacheSize/3, o.CacheSize/4
+	store, err := pebble.Open(dir, pebbleOptions(o, o.CacheSize-nodeCache-versionCache, lock))
 	if err != nil {
 		return nil, errors.Join(damaged(err), lock.Close())
 	}
-	db := &DB{pebble: store, lock: lock, nodes: kvmap.NewCache(nodeCache)}
+	db := &DB{pebble: store, lock: lock, nodes: kvmap.NewCache(nodeCache), latest: newLatestCache(versionCache)}
 	if err := db.checkVersion(); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", dir, err), db.Close())
 	}
@@ -139,6 +140,7 @@ func (db *DB) Close() error { return errors.Join(db.pebble.Close(), db.lock.Clos
 
 // DropShard erases a shard. Its Shard must not be used again.
 func (db *DB) DropShard(shard int) error {
+	defer db.latest.forget()
 	return db.pebble.DeleteRange(shardPrefix(shard), shardPrefix(shard+1), pebble.Sync)
 }
 

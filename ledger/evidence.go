@@ -67,7 +67,8 @@ func (s *Shard) Evidence(ctx context.Context, q EvidenceQuery) (e Evidence, err 
 	defer w.c.close(&err)
 	if q.History != nil && q.History.Tail != nil {
 		tail := q.History.Tail
-		if err := w.appendChain(tail.Key, Cut{Block: tail.Block, Time: tail.Time - 1}, []verify.Time{tail.Time}); err != nil {
+		found := w.c.seek(tail.Key, Cut{Block: tail.Block, Time: tail.Time - 1})
+		if err := w.appendChain(tail.Key, found, tail.Block, []verify.Time{tail.Time}); err != nil {
 			return e, err
 		}
 		e.Tail, w.out = w.out, nil
@@ -110,6 +111,7 @@ func (w *witness) appendBlock(b BlockQuery) error {
 
 // appendTree appends a tree pruned to reads, which ascend by their start and may overlap.
 func (w *witness) appendTree(h *storedHead, root kvmap.Root, reads []verify.Read) error {
+	w.out, w.c.walking = slices.Grow(w.out, min(len(reads)*400, pageBytes)), false
 	var active []verify.Read // those that start at or before the key in hand
 	return w.trees.Prove(&w.out, root, union(reads), func(tree *verify.TreeWriter, key []byte, _ kvmap.Item) error {
 		for ; len(reads) > 0 && bytes.Compare(reads[0].Span.Start, key) <= 0; reads = reads[1:] {
@@ -122,7 +124,11 @@ func (w *witness) appendTree(h *storedHead, root kvmap.Root, reads []verify.Read
 		}
 		slices.SortFunc(w.times, func(a, b verify.Time) int { return cmp.Compare(b, a) })
 		tree.Open(key)
-		return w.appendChain(key, Cut{Block: h.Block, Time: h.Time}, w.times)
+		seek := w.c.walk
+		if active[0].Span.IsKey() {
+			seek = w.c.seek
+		}
+		return w.appendChain(key, seek(key, Cut{Block: h.Block, Time: h.Time}), h.Block, w.times)
 	})
 }
 
@@ -138,10 +144,10 @@ func union(reads []verify.Read) []verify.Span {
 	return spans
 }
 
-// appendChain appends key's versions from a cut back, as far as the reads at times, which fall, need.
-func (w *witness) appendChain(key []byte, from Cut, times []verify.Time) error {
+// appendChain appends key's versions from the one that the cursor has found back, as far as the reads at times, which fall, need.
+func (w *witness) appendChain(key []byte, found bool, block uint64, times []verify.Time) error {
 	c := w.c
-	for found := c.seek(key, from); found; found = c.older() {
+	for ; found; found = c.older() {
 		show, last := c.Time <= times[0], false
 		if rule := w.history; rule != nil && !w.describesTable(key) {
 			show = show && c.Block >= rule.Since
@@ -160,7 +166,7 @@ func (w *witness) appendChain(key []byte, from Cut, times []verify.Time) error {
 			return w.ctx.Err()
 		}
 	}
-	return c.missing(key, from.Block)
+	return c.missing(key, block)
 }
 
 // describesTable reports whether key is in a history's proof only to describe its table.

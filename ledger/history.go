@@ -40,7 +40,7 @@ func inOneTable(s verify.Span) bool {
 }
 
 // maxFetch is the most versions, and the most spans, in one call to a shard.
-const maxFetch = 4096
+const maxFetch = 1024
 
 // stream is one shard's side of a merge.
 type stream struct {

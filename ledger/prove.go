@@ -172,7 +172,7 @@ func (p *prover) proveKeys() error {
 			if err := k.emitThrough(answer[:end], v.Key); err != nil {
 				return err
 			}
-			answer, filled, size = slices.Clone(answer[end:]), 0, 0
+			answer, filled, size = append(make([]verify.Version, 0, verify.PageRows), answer[end:]...), 0, 0
 		}
 		answer = append(answer, v)
 		filled, size, end = filled+1, size+len(v.Value), len(answer)

@@ -20,9 +20,9 @@ type Scanner struct {
 
 // Scan yields each key's version at a cut, deletions included. A version is valid until the next is yielded.
 func (s *Shard) Scan(span verify.Span, at Cut, reverse bool) *Scanner {
-	sc := &Scanner{reverse: reverse, ended: span.IsEmpty()}
+	sc := &Scanner{cursor: cursor{shard: s}, reverse: reverse, ended: span.IsEmpty()}
 	if sc.at, sc.err = s.tighten(at); sc.err == nil && !sc.ended {
-		sc.open(s, &pebble.IterOptions{
+		sc.open(&pebble.IterOptions{
 			LowerBound: appendVersionPrefix(nil, s.number, span.Start),
 			UpperBound: appendVersionPrefix(nil, s.number, span.End),
 		})

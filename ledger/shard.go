@@ -59,7 +59,11 @@ type Shard struct {
 	shards int
 	ledger verify.Hash
 	trees  *kvmap.Forest
-	last   atomic.Pointer[storedHead]
+	latest *latestCache
+	// appending counts up before a block's batch commits, and again once latest has its versions. A version that
+	// was read from Pebble as its key's newest may go into latest only while the count stands even and unchanged.
+	appending atomic.Uint64
+	last      atomic.Pointer[storedHead]
 	// older is the last head read from disk: reads of the past tend to repeat one block.
 	older atomic.Pointer[storedHead]
 	// broken is set once an append has failed halfway, when the cache may hold nodes that the disk does not.
@@ -95,7 +99,7 @@ func (db *DB) Shard(id verify.Identity, shard int) (*Shard, error) {
 }
 
 func (db *DB) newShard(id verify.Identity, shard int) *Shard {
-	s := &Shard{db: db.pebble, number: shard, shards: id.Shards, ledger: id.ID()}
+	s := &Shard{db: db.pebble, latest: db.latest, number: shard, shards: id.Shards, ledger: id.ID()}
 	s.trees = kvmap.NewForest(shardPages{s}, db.nodes)
 	return s
 }

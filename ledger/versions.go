@@ -106,6 +106,9 @@ func (p *pager) add(v *verify.Version) error {
 	if len(p.page.Versions) >= p.q.Limit || p.size >= pageBytes {
 		return errPageFull
 	}
+	if n := len(p.page.Versions); n == 16 && n == cap(p.page.Versions) { // past a few, it is likely to fill
+		p.page.Versions = slices.Grow(p.page.Versions, min(p.q.Limit, maxFetch)-n)
+	}
 	owned := *v
 	owned.Key, owned.Value = p.memory.clone(v.Key), p.memory.clone(v.Value)
 	p.page.Versions, p.size = append(p.page.Versions, owned), p.size+len(v.Value)

@@ -66,7 +66,7 @@ func newWorld(t testing.TB, shards int) *world { return newWorldOf(t, shards, 1)
 
 func openInMemory(t testing.TB) *ledger.DB {
 	t.Helper()
-	db, err := ledger.Open("ledger", ledger.Options{FS: vfs.NewMem(), CacheSize: 8 << 20})
+	db, err := ledger.Open("ledger", ledger.Options{FS: vfs.NewMem(), CacheSize: 2 << 20})
 	must(t, err)
 	t.Cleanup(func() { must(t, db.Close()) })
 	return db

@@ -6,6 +6,7 @@ import (
 	"errors"
 
 	"github.com/glassdb/glassdb/verify/codec"
+	"github.com/glassdb/glassdb/verify/internal/signature"
 )
 
 // MaxShards is the most shards that a ledger can have.
@@ -39,9 +40,7 @@ func sign(key ed25519.PrivateKey, message Hash) Signature {
 	return Signature(ed25519.Sign(key, message[:]))
 }
 
-func (k PublicKey) signed(message Hash, signature Signature) bool {
-	return ed25519.Verify(k[:], message[:], signature[:])
-}
+func (k PublicKey) signed(message Hash, s Signature) bool { return signature.Holds(k, message, s) }
 
 // Identity is what a ledger is. Neither part can change.
 type Identity struct {
