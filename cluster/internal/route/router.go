@@ -53,11 +53,12 @@ type Router struct {
 	methods methods
 	editMap method[placement.Edit, *placement.Map]
 	surveys surveys
+	misses  []misses // by group
 }
 
 // New makes a router, and names it to the endpoint as the handler of the calls that other routers make.
 func New(c Config) *Router {
-	r := &Router{Config: c}
+	r := &Router{Config: c, misses: make([]misses, len(c.Atlas.Map().Groups))}
 	r.methods = newMethods(r)
 	r.editMap = offer(r, rpc.EditMap, func(leader *host.Running, ctx context.Context, e placement.Edit) (*placement.Map, error) {
 		if leader.Group != peer.Meta || !leader.Raft.Status().Leading {

@@ -2,8 +2,6 @@ package route
 
 import (
 	"context"
-	"slices"
-	"time"
 
 	"github.com/glassdb/glassdb/cluster/internal/host"
 	"github.com/glassdb/glassdb/cluster/internal/peer"
@@ -11,9 +9,6 @@ import (
 	"github.com/glassdb/glassdb/ledger"
 	"github.com/glassdb/glassdb/txn/shard"
 )
-
-// sealingLag is how long a read waits for this node's replica to seal a block, before it goes to another node.
-const sealingLag = 20 * time.Millisecond
 
 // methods are those of shard.Service.
 type methods struct {
@@ -97,57 +92,6 @@ func withoutResult[Q any](call func(shard.Service, context.Context, Q) error) se
 	return func(s shard.Service, ctx context.Context, request Q) (rpc.None, error) {
 		return rpc.None{}, call(s, ctx, request)
 	}
-}
-
-// at reads a state: a sealed one on any replica, and any other on the leader.
-func (m method[Q, R]) at(ctx context.Context, group peer.Group, cut ledger.Cut, request Q) (R, error) {
-	if shard.IsSealed(cut) {
-		return m.sealed(ctx, group, cut.Block, request)
-	}
-	return m.onLeader(ctx, group, request)
-}
-
-// sealed reads a sealed block: here if it can, and otherwise on the leader or, in an election, on another replica.
-func (m method[Q, R]) sealed(ctx context.Context, group peer.Group, block uint64, request Q) (R, error) {
-	if node, belief := m.router.holderOf(ctx, group, block); node != 0 {
-		if result, err := m.on(ctx, belief, node, group, request); !isAstray(err) {
-			return result, err
-		}
-	}
-	return m.onLeader(ctx, group, request)
-}
-
-// holderOf returns a node that has a block and is better to ask than the leader, or 0.
-func (r *Router) holderOf(ctx context.Context, group peer.Group, block uint64) (peer.ID, context.Context) {
-	if r.sealsSoon(ctx, group, block) {
-		return r.Self, r.Life
-	}
-	if r.Directory.Leader(group).Node != 0 {
-		return 0, nil
-	}
-	for _, card := range r.Gossip.Cards() {
-		contact := r.Directory.Contact(card.ID)
-		holding, _ := contact.Pulse.Holding(group)
-		if contact.Up != nil && slices.Contains(card.Holds, group.Shard()) && holding.Tip.Block >= block {
-			return card.ID, contact.Up
-		}
-	}
-	return 0, nil
-}
-
-func (r *Router) sealsSoon(ctx context.Context, group peer.Group, block uint64) bool {
-	own := r.Host.Enter(group)
-	if own == nil {
-		return false
-	}
-	defer own.Leave()
-	if last := own.Shard.Ledger().Last().Block; block != last+1 {
-		return block <= last
-	}
-	ctx, cancel := context.WithTimeout(ctx, sealingLag)
-	defer cancel()
-	_, err := own.Shard.Heads(ctx, block, block)
-	return err == nil
 }
 
 // Shard returns the way to a shard.
