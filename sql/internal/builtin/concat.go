@@ -97,6 +97,8 @@ func (j *joiner) add(t types.OID, v types.Value) {
 	}
 	if j.started {
 		j.write(j.separator)
+	} else {
+		j.out.Grow(64)
 	}
 	written, err := toText(j.c, t, v)
 	j.started, j.err = true, cmp.Or(j.err, err)

@@ -71,7 +71,7 @@ func editPath(n node, path types.Value, action jsontext.Action, value types.Valu
 	case n.IsScalar():
 		return types.Null, invalidParameter("cannot set path in scalar")
 	case n.Len() == 0 && action <= jsontext.Replace:
-		return nodeAsJSON(n)
+		return partAsJSON(n.Text())
 	}
 	steps := make([]jsontext.Step, len(path.Array()))
 	for i, step := range path.Array() {

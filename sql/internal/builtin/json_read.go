@@ -27,20 +27,20 @@ var (
 type jsonOutput struct {
 	oid            types.OID
 	arrow, postfix string // of the operators' and the functions' names
-	put            func(node) (types.Value, error)
+	put            func(part string) (types.Value, error)
 }
 
 func (j jsonType) outputs() []jsonOutput {
-	return []jsonOutput{{j.oid, ">", "", nodeAsJSON}, {types.Text, ">>", "_text", nodeAsText}}
+	return []jsonOutput{{j.oid, ">", "", partAsJSON}, {types.Text, ">>", "_text", partAsText}}
 }
 
-func nodeAsJSON(n node) (types.Value, error) { return types.NewText(n.Text()), nil }
+func partAsJSON(part string) (types.Value, error) { return types.NewText(part), nil }
 
-func nodeAsText(n node) (types.Value, error) {
-	if n.Kind() == jsontext.Null {
+func partAsText(part string) (types.Value, error) {
+	if part == "null" {
 		return types.Null, nil
 	}
-	return text.result(n.Unquoted())
+	return text.result(jsontext.Unquote(part))
 }
 
 func parseJSON(c *run.Context, v types.Value) (node, error) {
@@ -74,7 +74,7 @@ func init() {
 			}),
 			onJSON(j.name+"_array_length", oids(j.oid), types.Int4, jsonArrayLength),
 			j.expander(j.name+"_object_keys", jsontext.Object, types.Text, nil, func(parts []node, row []types.Value) (err error) {
-				row[0], err = nodeAsText(parts[0])
+				row[0], err = partAsText(parts[0].Text())
 				return err
 			}),
 		)
@@ -87,13 +87,22 @@ func (j jsonType) registerAccessors(out jsonOutput) {
 	accessor := func(name string, by types.OID, find func(node, []types.Value) (node, bool)) Function {
 		return onJSON(name, oids(j.oid, by), out.oid, func(_ *run.Context, n node, args []types.Value) (types.Value, error) {
 			if found, ok := find(n, args); ok {
-				return out.put(found)
+				return out.put(found.Text())
 			}
 			return types.Null, nil
 		})
 	}
+	byKey := accessor("-"+out.arrow, types.Text, func(n node, args []types.Value) (node, bool) { return n.Get(args[0].Text()) })
+	if j.oid == types.JSONB {
+		byKey.Scalar = func(_ *run.Context, args []types.Value) (types.Value, error) {
+			if part, found := jsontext.Lookup(args[0].Text(), args[1].Text()); found {
+				return out.put(part)
+			}
+			return types.Null, nil
+		}
+	}
 	Register(
-		accessor("-"+out.arrow, types.Text, func(n node, args []types.Value) (node, bool) { return n.Get(args[0].Text()) }),
+		byKey,
 		accessor("-"+out.arrow, types.Int4, func(n node, args []types.Value) (node, bool) {
 			if index := args[0].Int(); j.oid == types.JSONB && n.IsScalar() {
 				return n, index == 0 || index == -1 // a jsonb scalar is an array of one
@@ -129,13 +138,13 @@ func (j jsonType) registerExpanders(out jsonOutput) {
 	Register(
 		j.expander(j.name+"_array_elements"+out.postfix, jsontext.Array, out.oid, []run.Column{value},
 			func(parts []node, row []types.Value) (err error) {
-				row[0], err = out.put(parts[0])
+				row[0], err = out.put(parts[0].Text())
 				return err
 			}),
 		j.expander(j.name+"_each"+out.postfix, jsontext.Object, types.Record, []run.Column{key, value},
 			func(parts []node, row []types.Value) (err error) {
-				if row[0], err = nodeAsText(parts[0]); err == nil {
-					row[1], err = out.put(parts[1])
+				if row[0], err = partAsText(parts[0].Text()); err == nil {
+					row[1], err = out.put(parts[1].Text())
 				}
 				return err
 			}),

@@ -3,8 +3,8 @@ package builtin
 import (
 	"slices"
 	"strings"
-	"sync"
 
+	"github.com/glassdb/glassdb/sql/internal/builtin/memo"
 	"github.com/glassdb/glassdb/sql/internal/types"
 	"github.com/glassdb/glassdb/sql/sqlerr"
 )
@@ -21,7 +21,7 @@ type Request struct {
 
 // ResolveFunction chooses the function for a call whose arguments are given by position.
 func ResolveFunction(schema, name string, args []types.OID) (*Call, error) {
-	return resolved.get(schema, name, args, func() (*Call, error) {
+	return remembered(schema, name, args, func() (*Call, error) {
 		return Resolve(Request{Schema: schema, Name: name, Args: args})
 	})
 }
@@ -92,7 +92,7 @@ func (r Request) describe() string {
 
 // ResolveOperator chooses the operator for one operand (prefix) or two.
 func ResolveOperator(name string, args []types.OID) (*Call, error) {
-	return resolved.get(operatorSchema, name, args, func() (*Call, error) { return resolveOperator(name, args) })
+	return remembered(operatorSchema, name, args, func() (*Call, error) { return resolveOperator(name, args) })
 }
 
 // operatorSchema keeps operators apart in the cache from functions, whose quoted names can be anything.
@@ -139,43 +139,22 @@ func ambiguousOperator(written string) error {
 		WithHint("Could not choose a best candidate operator. You might need to add explicit type casts.")
 }
 
-// callCache remembers the resolution of calls with few arguments, since simple queries bind on every run.
-type callCache struct {
-	mu    sync.RWMutex
-	calls map[callKey]*Call
-}
-
 type callKey struct {
 	schema, name string
 	args         [4]types.OID
 	count        int
 }
 
-const maxCachedCalls = 1 << 14
+// resolved has calls with few arguments, since simple queries bind on every run.
+var resolved = memo.Cache[callKey, *Call]{Capacity: 1 << 14, Detach: func(key callKey) callKey {
+	key.schema, key.name = strings.Clone(key.schema), strings.Clone(key.name)
+	return key
+}}
 
-var resolved = callCache{calls: map[callKey]*Call{}}
-
-func (c *callCache) get(schema, name string, args []types.OID, resolve func() (*Call, error)) (*Call, error) {
+func remembered(schema, name string, args []types.OID, resolve func() (*Call, error)) (*Call, error) {
 	key := callKey{schema: schema, name: name, count: len(args)}
 	if copy(key.args[:], args) < len(args) {
 		return resolve()
 	}
-	c.mu.RLock()
-	call := c.calls[key]
-	c.mu.RUnlock()
-	if call != nil {
-		return call, nil
-	}
-	call, err := resolve()
-	if err != nil {
-		return nil, err
-	}
-	key.schema, key.name = strings.Clone(schema), strings.Clone(name)
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if len(c.calls) >= maxCachedCalls {
-		clear(c.calls)
-	}
-	c.calls[key] = call
-	return call, nil
+	return resolved.Get(key, func(callKey) (*Call, error) { return resolve() })
 }

@@ -60,7 +60,8 @@ func ToText(env *Env, t OID, v Value) string {
 	if v.kind == kindText && t != Bytea {
 		return v.Text()
 	}
-	return string(AppendText(nil, env, t, v))
+	text := AppendText(make([]byte, 0, 32), env, t, v)
+	return unsafe.String(unsafe.SliceData(text), len(text))
 }
 
 // ParseBinary reads a value's binary form, checking all of it, and fits it to t's modifier. It does not keep data.
@@ -98,12 +99,17 @@ func Decoder(t OID) func(cell []byte) (Value, error) {
 // ViewDecoder is Decoder without the copy: a string that it returns shares the cell's memory, so
 // it is good only while the cell is unchanged. Clone makes such a value safe to keep.
 func ViewDecoder(t OID) func(cell []byte) (Value, error) {
-	if CategoryOf(t) != CategoryString && t != Bytea && t != JSON {
-		return Decoder(t)
+	switch {
+	case t == JSONB:
+		return afterVersion(viewText)
+	case t == JSON || t == Bytea || CategoryOf(t) == CategoryString:
+		return viewText
 	}
-	return func(cell []byte) (Value, error) {
-		return NewText(unsafe.String(unsafe.SliceData(cell), len(cell))), nil
-	}
+	return Decoder(t)
+}
+
+func viewText(cell []byte) (Value, error) {
+	return NewText(unsafe.String(unsafe.SliceData(cell), len(cell))), nil
 }
 
 // Comparer returns the order of a type's non-NULL values, or nil if it has no order and no equality (json).

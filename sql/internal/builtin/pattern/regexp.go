@@ -10,6 +10,7 @@ import (
 
 	"github.com/dlclark/regexp2/v2"
 
+	"github.com/glassdb/glassdb/sql/internal/builtin/memo"
 	"github.com/glassdb/glassdb/sql/sqlerr"
 )
 
@@ -54,7 +55,6 @@ type Regexp struct {
 }
 
 const (
-	maxCached        = 256
 	maxPatternLength = 64 << 10
 	// backtrackingTime bounds one search of the engine that cannot be cancelled.
 	backtrackingTime  = 2 * time.Second
@@ -66,30 +66,13 @@ type cacheKey struct {
 	options Options
 }
 
-var cache = struct {
-	sync.RWMutex
-	compiled map[cacheKey]*Regexp
-}{compiled: map[cacheKey]*Regexp{}}
+var compiled = memo.Cache[cacheKey, *Regexp]{Capacity: 128, Detach: func(key cacheKey) cacheKey {
+	return cacheKey{strings.Clone(key.pattern), key.options}
+}}
 
 // Compile reads one of PostgreSQL's advanced regular expressions. Recent ones are cached.
 func Compile(pattern string, options Options) (*Regexp, error) {
-	cache.RLock()
-	re := cache.compiled[cacheKey{pattern, options}]
-	cache.RUnlock()
-	if re != nil {
-		return re, nil
-	}
-	re, err := compile(pattern, options)
-	if err != nil {
-		return nil, err
-	}
-	cache.Lock()
-	defer cache.Unlock()
-	if len(cache.compiled) == maxCached {
-		clear(cache.compiled)
-	}
-	cache.compiled[cacheKey{strings.Clone(pattern), options}] = re
-	return re, nil
+	return compiled.Get(cacheKey{pattern, options}, func(key cacheKey) (*Regexp, error) { return compile(key.pattern, key.options) })
 }
 
 func invalid(reason string) error {

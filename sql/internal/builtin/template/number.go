@@ -23,7 +23,11 @@ type Number struct {
 func badPicture(message string) error { return sqlerr.New(sqlerr.SyntaxError, "%s", message) }
 
 // ParseNumber reads a picture of a number.
-func ParseNumber(picture string) (*Number, error) {
+func ParseNumber(picture string) (*Number, error) { return parseNumberCached(picture) }
+
+var parseNumberCached = cached(parseNumber)
+
+func parseNumber(picture string) (*Number, error) {
 	n := &Number{items: numberWords.split(picture, false), seen: map[string]bool{}, firstZero: -1, lastZero: -1}
 	for i := range n.items {
 		it := &n.items[i]

@@ -99,7 +99,7 @@ func ReadDate(input, picture string) (int64, error) {
 }
 
 func (r *timeReader) read(picture string) (date, micros int64, err error) {
-	items := timeWords.split(picture, true)
+	items, err := parseTime(picture)
 	for i := 0; i < len(items) && r.rest != ""; i++ {
 		it := items[i]
 		if r.exact = r.exact || it.keyword == "FX"; it.keyword != "" || i == 0 {
@@ -120,7 +120,7 @@ func (r *timeReader) read(picture string) (date, micros int64, err error) {
 	}
 	micros, timeErr := r.timeOfDay()
 	date, dateErr := r.date()
-	return date, micros, cmp.Or(timeErr, dateErr)
+	return date, micros, cmp.Or(err, timeErr, dateErr)
 }
 
 func (it item) isNumeric() bool {

@@ -9,7 +9,21 @@ import (
 	"slices"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/glassdb/glassdb/sql/internal/builtin/memo"
 )
+
+// cached returns a parser that remembers recent pictures, unless they are long.
+func cached[T any](parse func(picture string) (T, error)) func(string) (T, error) {
+	const longest = 256
+	cache := memo.Cache[string, T]{Capacity: 256, Detach: strings.Clone}
+	return func(picture string) (T, error) {
+		if len(picture) > longest {
+			return parse(picture)
+		}
+		return cache.Get(picture, parse)
+	}
+}
 
 type item struct {
 	keyword string // in upper case; empty for a literal

@@ -91,7 +91,7 @@ type numberWriter struct {
 }
 
 func (n *Number) write(number string, decimals int) string {
-	w := numberWriter{Number: n}
+	w := numberWriter{Number: n, out: make([]byte, 0, len(n.items)+1)}
 	w.digits, w.negative = strings.CutPrefix(number, "-")
 	w.layOut(decimals)
 	place, afterDigit := 0, false

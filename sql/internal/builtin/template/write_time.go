@@ -13,6 +13,8 @@ import (
 var timeWords = newVocabulary(`A.D. A.M. AD AM B.C. BC CC DAY Day DDD DD DY Dy D FF1 FF2 FF3 FF4 FF5 FF6 FX HH24 HH12 HH
 	IDDD ID IW IYYY IYY IY I J MI MM MONTH Month MON Mon MS OF P.M. PM Q RM SSSSS SSSS SS TZH TZM TZ US WW W Y,YYY YYYY YYY YY Y`)
 
+var parseTime = cached(func(picture string) ([]item, error) { return timeWords.split(picture, true), nil })
+
 // moment is a timestamp's or an interval's fields.
 type moment struct {
 	datetime.Civil
@@ -43,8 +45,9 @@ func Interval(picture string, i datetime.Interval) (string, error) {
 }
 
 func (m *moment) write(picture string) (string, error) {
-	out := make([]byte, 0, len(picture)+8)
-	for _, it := range timeWords.split(picture, true) {
+	items, err := parseTime(picture)
+	out := make([]byte, 0, 64)
+	for _, it := range items {
 		if it.keyword == "" {
 			out = append(out, it.written...)
 			continue
@@ -58,7 +61,7 @@ func (m *moment) write(picture string) (string, error) {
 			out = append(out, ordinalSuffix(word, it.ordinal)...)
 		}
 	}
-	return string(out), nil
+	return string(out), err
 }
 
 // padded gives a number leading zeros, unless FM says not to.
@@ -211,7 +214,10 @@ func (m *moment) calendarWord(it item) string {
 	case "IDDD":
 		return it.padded(m.date-datetime.ISOYearStart(isoYear)+1, 3)
 	case "DD":
-		return fmt.Sprintf("%0*d", len(it.padded(0, 2)), m.Day)
+		if m.Day < 0 {
+			return it.padded(m.Day, 1) // here alone, the sign counts towards the width
+		}
+		return it.padded(m.Day, 2)
 	case "J":
 		return it.padded(m.date+datetime.JulianEpoch, 1)
 	}

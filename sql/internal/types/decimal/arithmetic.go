@@ -1,8 +1,10 @@
 package decimal
 
 import (
+	"encoding/binary"
 	"math"
 	"math/big"
+	"math/bits"
 
 	"github.com/glassdb/glassdb/sql/sqlerr"
 )
@@ -119,7 +121,39 @@ func (d Decimal) Quo(e Decimal, scale int, r Rounding) (Decimal, error) {
 		return Decimal{}, nil
 	}
 	places := scale - int(d.scale-e.scale)
+	if quotient, ok := quoSmall(d, e, places, r); ok {
+		quotient.scale = int32(scale)
+		return quotient, nil
+	}
 	return FromBig(r.divide(shift(d.coefficient(), max(places, 0)), shift(e.coefficient(), max(-places, 0))), scale).checked()
+}
+
+// quoSmall is the fast path of Quo: it divides d's coefficient times 10^places by e's, in 128 bits.
+func quoSmall(d, e Decimal, places int, r Rounding) (Decimal, bool) {
+	last := min(places, len(powersOfTen)-1)
+	if places < 0 || d.large != nil || e.large != nil {
+		return d, false
+	}
+	dividend, ok := shiftSmall(d.small, places-last)
+	divisor, negative := magnitude(e.small), (d.small < 0) != (e.small < 0)
+	high, low := bits.Mul64(magnitude(dividend), uint64(powersOfTen[last]))
+	low, rest := bits.Div64(high%divisor, low, divisor)
+	if high /= divisor; rest != 0 && r.awayFromZero(negative, 2*rest >= divisor) {
+		var carry uint64
+		low, carry = bits.Add64(low, 1, 0)
+		high += carry
+	}
+	quotient := Decimal{small: int64(low)}
+	if high != 0 || low > math.MaxInt64 {
+		var bytes [16]byte
+		binary.BigEndian.PutUint64(bytes[:], high)
+		binary.BigEndian.PutUint64(bytes[8:], low)
+		quotient = Decimal{large: new(big.Int).SetBytes(bytes[:])}
+	}
+	if negative {
+		quotient = quotient.Neg()
+	}
+	return quotient, ok
 }
 
 // Mod returns the remainder of d / e, which has d's sign.

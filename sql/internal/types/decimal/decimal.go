@@ -132,9 +132,17 @@ var powersOfTen = func() (powers [19]int64) {
 	return powers
 }()
 
+var largePowersOfTen = func() (powers [80]*big.Int) {
+	for i := range powers {
+		powers[i] = new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(i)), nil)
+	}
+	return powers
+}()
+
+// tenTo returns 10^n, which must not be changed.
 func tenTo(n int) *big.Int {
-	if n < len(powersOfTen) {
-		return big.NewInt(powersOfTen[n])
+	if n < len(largePowersOfTen) {
+		return largePowersOfTen[n]
 	}
 	return new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(n)), nil)
 }

@@ -75,8 +75,7 @@ func (d Decimal) lnExponent() int {
 	} else if excess.Abs().Cmp(New(1, 1)) <= 0 {
 		return excess.WholeDigits() - 1
 	}
-	estimate, _ := d.ln(64).Float64()
-	return int(math.Log10(math.Abs(estimate)))
+	return int(math.Log10(math.Abs(d.roughLn())))
 }
 
 // Log returns the logarithm of d to a base.
@@ -166,8 +165,7 @@ func (d Decimal) wholePow(n int) (Decimal, error) {
 		}
 		return power.round(scale, Nearest), nil
 	}
-	logarithm, _ := d.ln(64).Float64()
-	exponent := int(logarithm * math.Log10E * float64(n))
+	exponent := int(d.roughLn() * math.Log10E * float64(n))
 	switch {
 	case exponent > maxWholeDigits:
 		return d, overflow()
@@ -179,7 +177,7 @@ func (d Decimal) wholePow(n int) (Decimal, error) {
 
 func (d Decimal) realPow(e Decimal) (Decimal, error) {
 	// PostgreSQL picks the scale from an estimate of this precision, which shows in results such as 100^0.5.
-	rough := max(8-d.lnExponent(), 0)
+	rough := min(max(8-d.lnExponent(), 0), maxScale)
 	x := fromReal(d.ln(precisionFor(0)), rough).mul(e).round(rough, Nearest).Float()
 	switch {
 	case x > maxExponent+20:

@@ -3,10 +3,11 @@ package decimal
 import (
 	"math"
 	"math/big"
+	"sync"
 )
 
 // The functions that have no exact result work in binary floats, with enough spare bits that only the last rounding shows.
-const spareBits = 192
+const spareBits = 128
 
 // precisionFor is the size of a float that holds a number of significant digits.
 func precisionFor(digits int) uint {
@@ -44,20 +45,56 @@ func exp(x *big.Float) *big.Float {
 	return sum
 }
 
-// ln takes square roots of d until it is near 1, where ln x = 2 artanh((x-1)/(x+1)) converges fast.
+// ln splits d into m * 2^k with m near 1, and adds ln m to k ln 2. It works in fixed point, with
+// more bits if d is so near 1 that the result has leading zeros.
 func (d Decimal) ln(precision uint) *big.Float {
-	const nearOne = -8                              // as a power of two
-	excess := d.add(one.Neg()).real(precision + 32) // subtracted exactly, so that no digits cancel
-	x, roots := d.real(precision+32), 0
-	for ; excess.Sign() != 0 && excess.MantExp(nil) > nearOne; roots++ {
-		excess.Sub(x.Sqrt(x), big.NewFloat(1))
+	precision += precisionFor(-d.lnExponent()) - spareBits
+	k := int(math.Round(d.roughLn() / math.Ln2))
+	top, bottom := new(big.Int).Lsh(d.coefficient(), uint(max(-k, 0))), new(big.Int).Lsh(tenTo(d.Scale()), uint(max(k, 0)))
+	sum := lnRatio(top, bottom, precision)
+	if k != 0 {
+		sum.Add(sum, top.Mul(ln2(precision), big.NewInt(int64(k))))
 	}
-	power := excess.Quo(excess, x.Add(x, big.NewFloat(1)))
-	square, sum, term := realLike(x, 0).Mul(power, power), realLike(x, 0).Set(power), realLike(x, 0).Set(power)
-	for n := 3; !negligible(term, sum); n += 2 {
-		sum.Add(sum, term.Quo(power.Mul(power, square), big.NewFloat(float64(n))))
+	result := new(big.Float).SetPrec(precision).SetInt(sum)
+	return result.SetMantExp(result, -int(precision))
+}
+
+// lnRatio returns ln(a/b) * 2^point, from the series of 2 artanh((a-b)/(a+b)).
+func lnRatio(a, b *big.Int, point uint) *big.Int {
+	power := new(big.Int).Sub(a, b)
+	negative := power.Sign() < 0
+	power.Quo(power.Lsh(power.Abs(power), point), new(big.Int).Add(a, b))
+	var sum, square, product, term, rest, n big.Int
+	square.Rsh(square.Mul(power, power), point)
+	for odd := int64(1); power.Sign() != 0; odd += 2 {
+		term.QuoRem(power, n.SetInt64(odd), &rest)
+		sum.Add(&sum, &term)
+		power.Rsh(product.Mul(power, &square), point)
 	}
-	return sum.SetMantExp(sum, roots+1)
+	if negative {
+		sum.Neg(&sum)
+	}
+	return sum.Lsh(&sum, 1)
+}
+
+const usualPoint = 1024
+
+var usualLn2 = sync.OnceValue(func() *big.Int { return lnRatio(big.NewInt(2), big.NewInt(1), usualPoint) })
+
+func ln2(point uint) *big.Int {
+	if point > usualPoint {
+		return lnRatio(big.NewInt(2), big.NewInt(1), point)
+	}
+	return new(big.Int).Rsh(usualLn2(), usualPoint-point)
+}
+
+// roughLn is ln(d) as a float64, though d itself may be beyond one.
+func (d Decimal) roughLn() float64 {
+	if f := d.Float(); f > 1e-300 && f < 1e300 {
+		return math.Log(f)
+	}
+	places := d.WholeDigits()
+	return math.Log(FromBig(d.coefficient(), d.Scale()+places).Float()) + float64(places)*math.Ln10
 }
 
 // raise returns x^n.

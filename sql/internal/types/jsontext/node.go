@@ -53,12 +53,7 @@ func (n Node) Kind() Kind {
 func (n Node) IsScalar() bool { return n.Kind() < Array }
 
 // Unquoted is a string's content, or any other value's Text.
-func (n Node) Unquoted() (string, error) {
-	if n.Kind() != String {
-		return n.Text(), nil
-	}
-	return unquote(n.Text())
-}
+func (n Node) Unquoted() (string, error) { return Unquote(n.Text()) }
 
 // content is Unquoted for a canonical text, in which it cannot fail.
 func (n Node) content() string {

@@ -39,9 +39,13 @@ func hex4(text string) (rune, bool) {
 	return rune(n), err == nil
 }
 
-// unquote reads a string that the parser has checked. It can still name a character that text cannot hold.
-func unquote(quoted string) (string, error) {
-	rest := quoted[1 : len(quoted)-1]
+// Unquote returns a string's content, and any other value as it is. Though the value is valid JSON,
+// it can name a character that text cannot hold.
+func Unquote(value string) (string, error) {
+	if value[0] != '"' {
+		return value, nil
+	}
+	rest := value[1 : len(value)-1]
 	var text []byte
 	for {
 		plain, escape, found := strings.Cut(rest, `\`)
