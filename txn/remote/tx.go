@@ -167,24 +167,29 @@ func (t *tx) signedReads(ctx context.Context) ([]verify.Read, error) {
 			}
 		}
 	}
+	return cutAround(t.Reads(), r.unsettled, r.settled), nil
+}
+
+// cutAround returns reads of ascending spans at the settled time, but for some keys that have times of their own.
+func cutAround(spans []verify.Span, unsettled map[string]verify.Time, settled verify.Time) []verify.Read {
 	var reads []verify.Read
 	add := func(span verify.Span, at verify.Time) {
 		if !span.IsEmpty() {
 			reads = append(reads, verify.Read{Span: span, At: at})
 		}
 	}
-	later := slices.Sorted(maps.Keys(r.unsettled))
-	for _, span := range t.Reads() {
+	later := slices.Sorted(maps.Keys(unsettled))
+	for _, span := range spans {
 		for ; len(later) > 0 && later[0] < string(span.End); later = later[1:] {
 			if key := verify.KeySpan([]byte(later[0])); span.Contains(key.Start) {
-				add(verify.Span{Start: span.Start, End: key.Start}, r.settled)
-				add(key, r.unsettled[later[0]])
+				add(verify.Span{Start: span.Start, End: key.Start}, settled)
+				add(key, unsettled[later[0]])
 				span.Start = key.End
 			}
 		}
-		add(span, r.settled)
+		add(span, settled)
 	}
-	return reads, nil
+	return reads
 }
 
 type receipt verify.Promise

@@ -27,7 +27,11 @@ func (c *Client) CommitChanges(ctx context.Context, changes Changes) (verify.Pro
 	if err != nil {
 		return verify.Promise{}, err
 	}
-	return promise, c.settle(ctx, &claim{promise: &promise})
+	work := &claim{promise: &promise}
+	if len(changes.Writes) <= verify.PageRows { // more are proven from the promise alone, in pages
+		work.writes = changes.Writes
+	}
+	return promise, c.settle(ctx, work)
 }
 
 // commit returns a promise that the ledger has signed for exactly these writes.

@@ -122,7 +122,7 @@ func (c *Conn) run(ctx context.Context, conn *pgxpool.Conn, sql string, columns 
 	if err != nil {
 		return 0, c.classify(ctx, pg, err)
 	}
-	result := pg.ExecPrepared(ctx, statement.Name, args, binaryFormat, binaryFormat)
+	result := pg.ExecStatement(ctx, statement, args, binaryFormat, binaryFormat)
 	for result.NextRow() {
 		rows++
 		if len(result.Values()) != columns {

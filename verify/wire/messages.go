@@ -41,7 +41,7 @@ func (q *ReadRequest) Encode() []byte {
 	b := codec.AppendInt64(append(make([]byte, 0, 16+24*len(q.Scans)), version), int64(q.Snapshot))
 	b = codec.AppendCount(b, len(q.Scans))
 	for _, s := range q.Scans {
-		b = codec.AppendCount(codec.AppendBool(AppendSpan(b, s.Span), s.Reverse), s.Limit)
+		b = codec.AppendCount(codec.AppendBool(appendSpan(b, s.Span), s.Reverse), s.Limit)
 	}
 	return b
 }
@@ -52,21 +52,21 @@ func DecodeReadRequest(data []byte) (ReadRequest, error) {
 	q := ReadRequest{Snapshot: verify.Time(r.Int64())}
 	q.Scans = make([]Scan, r.Count(4))
 	for i := range q.Scans {
-		q.Scans[i] = Scan{Span: ReadSpan(r), Reverse: r.Bool(), Limit: r.AtMost(1 << 30)}
+		q.Scans[i] = Scan{Span: readSpan(r), Reverse: r.Bool(), Limit: r.AtMost(1 << 30)}
 	}
 	return q, end(r, "read request")
 }
 
-// AppendSpan appends a span, with an empty end if it is one key.
-func AppendSpan(dst []byte, s verify.Span) []byte {
+// appendSpan appends a span, with an empty end if it is one key.
+func appendSpan(dst []byte, s verify.Span) []byte {
 	if dst = codec.AppendBytes(dst, s.Start); s.IsKey() {
 		return codec.AppendCount(dst, 0)
 	}
 	return codec.AppendBytes(dst, s.End)
 }
 
-// ReadSpan undoes AppendSpan, and refuses an empty span.
-func ReadSpan(r *codec.Reader) verify.Span {
+// readSpan undoes appendSpan, and refuses an empty span.
+func readSpan(r *codec.Reader) verify.Span {
 	s := verify.Span{Start: r.Bytes(), End: r.Bytes()}
 	if len(s.End) == 0 {
 		return verify.KeySpan(s.Start)

@@ -121,7 +121,7 @@ func checkSigner(c *run.Context, tx *verify.SignedTx) error {
 		}
 		last.ledger = first.Ledger.ID()
 	}
-	if tx.Ledger != last.ledger {
+	if tx.Ledger != last.ledger { // said first, since a client must not take it for a mere lack of privileges
 		return sqlerr.New(sqlerr.InvalidParameterValue, "the transaction is signed for another ledger")
 	}
 	if last.today != c.Today || last.key != tx.Signer || last.role != tx.Role {

@@ -73,6 +73,9 @@ func appendScan(c *run.Context, reply []byte, state txn.Reader, scan wire.Scan) 
 
 // prove answers a wire.ProveRequest, with a row for each page.
 func prove(c *run.Context, args []types.Value) (run.Rows, error) {
+	if _, proxied := c.Tx.(txn.SigningTx); proxied || c.Tx == nil {
+		return nil, sqlerr.Unsupported("glassdb.prove() through the proxy or in the past").WithHint("Use VERIFY, or connect to the server itself.")
+	}
 	request, err := wire.DecodeProveRequest([]byte(args[0].Text()))
 	if err != nil {
 		return nil, badArgument(err)

@@ -34,28 +34,34 @@ func BenchmarkSignedTransactions(b *testing.B) {
 	harness.Exec(b, admin, "INSERT INTO t SELECT g, repeat('x', 20) FROM generate_series(0, $1::int) g", keys)
 	c := trustClient(b, url, client.Options{Key: trustKey(b, admin, "glassdb"), Delay: 100 * time.Millisecond})
 	table := trustTable(b, c, "t")
-	b.Run("five reads and five writes", func(b *testing.B) {
-		defer trustCPU(b)()
-		b.SetParallelism(max(1, 16/runtime.GOMAXPROCS(0)))
-		b.RunParallel(func(pb *testing.PB) {
-			for pb.Next() {
-				if _, err := c.Run(b.Context(), func(tx *client.Tx) error {
-					var reads [5]client.Key
-					for i := range reads {
-						reads[i] = table.Key(rand.Int64N(keys))
-					}
-					_, err := tx.GetAll(b.Context(), reads[:]...)
-					for i := 0; i < 5 && err == nil; i++ {
-						err = tx.Put(table, rand.Int64N(keys), "twenty bytes of text")
-					}
-					return err
-				}); err != nil {
-					b.Error(err)
-				}
+	transact := func(reads, writes int) error {
+		_, err := c.Run(b.Context(), func(tx *client.Tx) error {
+			wanted := make([]client.Key, reads)
+			for i := range wanted {
+				wanted[i] = table.Key(rand.Int64N(keys))
 			}
+			_, err := tx.GetAll(b.Context(), wanted...)
+			for i := 0; i < writes && err == nil; i++ {
+				err = tx.Put(table, rand.Int64N(keys), "twenty bytes of text")
+			}
+			return err
 		})
-		harness.Check(b, c.Flush(b.Context()))
-	})
+		return err
+	}
+	for name, mix := range map[string][2]int{"read": {1, 0}, "write": {0, 1}, "balanced": {5, 5}} {
+		b.Run(name, func(b *testing.B) {
+			defer trustCPU(b)()
+			b.SetParallelism(max(1, 16/runtime.GOMAXPROCS(0)))
+			b.RunParallel(func(pb *testing.PB) {
+				for pb.Next() {
+					if err := transact(mix[0], mix[1]); err != nil {
+						b.Error(err)
+					}
+				}
+			})
+			harness.Check(b, c.Flush(b.Context()))
+		})
+	}
 }
 
 func BenchmarkGroupBy(b *testing.B) {
