@@ -23,8 +23,8 @@ func (p *printer) call(f *pg.FuncCall) (term, []run.Column) {
 			call = found
 		}
 	}
-	if len(call.Args) == len(args) {
-		for i := range args {
+	for i := range min(len(args), len(call.Args)) {
+		if declared := call.Function.Args; declared[min(i, len(declared)-1)] != types.Any {
 			args[i] = p.coerce(args[i], call.Args[i])
 		}
 	}

@@ -43,6 +43,10 @@ func (p *printer) query(s *pg.SelectStmt, names []string, literals literalTypes)
 	if s == nil {
 		return p.unsupported("a statement other than SELECT").text, nil
 	}
+	// A recursive query's first branch is printed twice, so nesting them multiplies the work.
+	if p.err = cmp.Or(p.err, p.Context.Interrupted()); p.err != nil {
+		return "", nil
+	}
 	p.scope = &scope{outer: p.scope, with: map[string][]column{}}
 	defer func() { p.scope = p.scope.outer }()
 	with, key := p.with(s.WithClause), p.expression
@@ -72,6 +76,9 @@ func (p *printer) query(s *pg.SelectStmt, names []string, literals literalTypes)
 	}
 	if len(s.LockingClause) > 0 {
 		text += clause(1, "FOR", "UPDATE") // every strength is the same under serializable isolation
+	}
+	if len(text) > maxText {
+		return p.unsupported("a query of this length").text, nil
 	}
 	return text, columns
 }
@@ -133,6 +140,9 @@ func (p *printer) setOperation(s *pg.SelectStmt, names []string) (string, []colu
 func (p *printer) values(nodes []*pg.Node) (string, []column) {
 	cells := make([][]term, len(nodes[0].GetList().Items)) // by column
 	for _, node := range nodes {
+		if len(node.GetList().Items) != len(cells) {
+			return p.unsupported("VALUES lists of several lengths").text, nil
+		}
 		for i, cell := range p.expressions(node.GetList().Items) {
 			cells[i] = append(cells[i], cell)
 		}

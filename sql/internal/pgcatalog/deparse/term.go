@@ -73,7 +73,7 @@ func (p *printer) unsupported(what string) term {
 	return term{}
 }
 
-// maxText bounds an expression's text. BETWEEN and IN repeat their subject, so nesting them multiplies its length.
+// maxText bounds a definition's text. BETWEEN, IN and ORDER BY repeat an expression, so nesting them multiplies its length.
 const maxText = 16 << 20
 
 // compound makes the term of an operator, from its text with no parentheses around it.

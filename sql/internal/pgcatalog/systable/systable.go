@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/glassdb/glassdb/sql/internal/access"
 	"github.com/glassdb/glassdb/sql/internal/catalog"
@@ -69,12 +70,16 @@ type table struct {
 	positions map[string]int
 	blank     []types.Value
 
-	mu   sync.Mutex
-	kept []*rowSet // newest first
+	mu     sync.Mutex
+	kept   []*rowSet // newest first
+	expiry *time.Timer
 }
 
-// keptSets is how many versions of its rows a relation keeps.
-const keptSets = 3
+// A relation keeps a few versions of its rows, for about as long as a tool takes to read a schema.
+const (
+	keptSets = 3
+	keptFor  = time.Minute
+)
 
 func newTable(r *catalog.Relation, s source) *virtual.Table {
 	t := &table{relation: r, source: s, positions: map[string]int{}, blank: make([]types.Value, len(r.Columns))}
@@ -164,13 +169,28 @@ func (t *table) rows(d directory.Directory) (*rowSet, error) {
 	if t.fill(b); b.err != nil {
 		return nil, b.err
 	}
+	if err := d.Context.Interrupted(); err != nil { // a definition may then have been left out
+		return nil, err
+	}
 	set := &rowSet{version: wanted, rows: b.rows}
 	if t.lifetime != live {
-		t.mu.Lock()
-		t.kept = append([]*rowSet{set}, t.kept[:min(len(t.kept), keptSets-1)]...)
-		t.mu.Unlock()
+		t.keep(set)
 	}
 	return set, nil
+}
+
+func (t *table) keep(set *rowSet) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.kept = append([]*rowSet{set}, t.kept[:min(len(t.kept), keptSets-1)]...)
+	if t.expiry == nil {
+		t.expiry = time.AfterFunc(keptFor, func() {
+			t.mu.Lock()
+			defer t.mu.Unlock()
+			t.kept = nil
+		})
+	}
+	t.expiry.Reset(keptFor)
 }
 
 // rowSet is one version of a relation's rows.
