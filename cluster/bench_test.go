@@ -4,8 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math/rand/v2"
-	"net"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -81,34 +79,10 @@ func benchStores(b *testing.B, count int) (stores []txn.Store, nodes []*Node) {
 		b.Cleanup(func() { _ = single.Close() })
 		return []txn.Store{single}, nil
 	}
-	join := make([]string, count)
-	for i := range join {
-		free, err := net.Listen("tcp", "127.0.0.1:0")
-		if err != nil {
-			b.Fatal(err)
-		}
-		join[i] = free.Addr().String()
-		free.Close()
+	nodes = openOnSockets(b, count, func(int) local.Options { return options })
+	for _, n := range nodes {
+		stores = append(stores, n)
 	}
-	stores, nodes = make([]txn.Store, count), make([]*Node, count)
-	var starts sync.WaitGroup
-	for i, address := range join {
-		dir := b.TempDir()
-		starts.Go(func() {
-			c := Config{Options: options, Listen: address, Join: join, Expect: count, Secret: []byte(strings.Repeat("s", MinSecretLength))}
-			n, err := Open(b.Context(), dir, c)
-			if err != nil {
-				b.Error(err)
-				return
-			}
-			stores[i], nodes[i] = n, n
-			b.Cleanup(func() { _ = n.halt() })
-		})
-	}
-	if starts.Wait(); b.Failed() {
-		b.FailNow()
-	}
-	time.Sleep(time.Second) // the leads are handed out last
 	return stores, nodes
 }
 

@@ -15,7 +15,6 @@ const (
 	// A clean stop gives up on sealing, and then on handing over, after these. Neither is needed for safety.
 	sealWait     = time.Second
 	handOverWait = 2 * time.Second
-	handOverPoll = 5 * time.Millisecond
 	// wreckWait bounds the stop of a node that has failed: once Pebble gives up, calls to it never return.
 	wreckWait = 2 * time.Second
 )
@@ -95,7 +94,7 @@ func (n *Node) handOver() {
 	for r := range n.host.All {
 		r.Raft.Resign()
 	}
-	for deadline := time.Now().Add(handOverWait); time.Now().Before(deadline); time.Sleep(handOverPoll) {
+	for deadline := time.Now().Add(handOverWait); time.Now().Before(deadline); time.Sleep(pollInterval) {
 		pending := false
 		for r := range n.host.All {
 			pending = pending || n.isHandingOver(r)

@@ -9,6 +9,8 @@ import (
 	"testing"
 	"time"
 
+	"github.com/cockroachdb/pebble/v2"
+
 	"github.com/glassdb/glassdb/cluster/internal/rpc"
 	"github.com/glassdb/glassdb/ledger"
 	"github.com/glassdb/glassdb/txn"
@@ -206,6 +208,47 @@ func TestAReplicaThatDivergesStops(t *testing.T) {
 		w.form(odd)
 		odd.bumpTimes(1)
 		w.checkReplicas()
+	})
+}
+
+func TestALeaderWhoseDiskHangsHandsOver(t *testing.T) {
+	simulate(t, 1, 3, func(w *world) {
+		w.form(w.machines...)
+		stuck := w.leaderOf(0)
+		stuck.diskDelay.Store(int64(24 * time.Hour))
+		w.others(stuck)[0].bumpWithin(unblockBound)
+		stuck.bumpWithin(time.Second)
+	})
+}
+
+func TestASnapshotFromAnAlteredStoreIsNotTaken(t *testing.T) {
+	simulate(t, 1, 3, func(w *world) {
+		w.config.Shards = 1
+		w.form(w.machines...)
+		liar := w.leaderOf(0)
+		liar.bumpTimes(2)
+		time.Sleep(20 * time.Second) // until no replica needs the log to rebuild these blocks
+		liar.stop()
+		liar.onStore(func(db *ledger.DB, _ verify.Identity) {
+			versions, err := db.Pebble().NewIter(&pebble.IterOptions{LowerBound: []byte("L\x00\x00v"), UpperBound: []byte("L\x00\x00w")})
+			w.check(err)
+			versions.First()
+			altered := slices.Clone(versions.Value())
+			altered[len(altered)-1]++
+			w.check(errors.Join(db.Pebble().Set(versions.Key(), altered, pebble.Sync), versions.Close()))
+		})
+		w.form(liar)
+
+		var asked atomic.Bool
+		w.net.change(func() {
+			w.net.onStep = func(at stepOfCall) { asked.CompareAndSwap(false, at.op == rpc.Blocks && at.to == liar.address) }
+		})
+		wiped := w.others(liar)[0]
+		wiped.wipe()
+		w.form(wiped)
+		if w.checkReplicas(); !asked.Load() {
+			w.t.Fatal("the altered store was never the sender")
+		}
 	})
 }
 

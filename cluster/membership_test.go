@@ -136,6 +136,13 @@ func TestAReplicaThatMovesAwayIsErased(t *testing.T) {
 		w.checkReplicas()
 		w.form(w.machines...)
 		first.checkShares("[up:1/1 up:1/1 up:1/1]")
+		for _, m := range w.machines { // each has to ask the others for two thirds of the evidence
+			w.checkExtends(m.node(), w.checkReplicas())
+			parts, err := m.node().Block(w.context(time.Minute), 1, true)
+			if w.check(err); slices.ContainsFunc(parts, func(b *ledger.Block) bool { return len(b.Txs) != 1 }) {
+				w.t.Fatalf("%s has block 1 as %+v", m.address, parts)
+			}
+		}
 		m, id := first.node().atlas.Map(), first.node().id
 		first.stop()
 		first.onStore(func(db *ledger.DB, identity verify.Identity) {

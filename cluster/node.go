@@ -3,7 +3,6 @@ package cluster
 import (
 	"context"
 	"crypto/ed25519"
-	"errors"
 	"io"
 	"log/slog"
 	"math/rand/v2"
@@ -26,8 +25,12 @@ import (
 	"github.com/glassdb/glassdb/verify"
 )
 
-// shareWait is how long a new node's start waits for its share of the replicas. A large share goes on arriving later.
-const shareWait = 5 * time.Second
+const (
+	// shareWait is how long a new node's start waits for its share of replicas and leads. A large one goes on arriving.
+	shareWait = 5 * time.Second
+	// pollInterval paces the waits of starting and stopping.
+	pollInterval = 10 * time.Millisecond
+)
 
 // Node is a running member of a cluster. It is a txn.Store, a txn.Status and a txn.Membership.
 type Node struct {
@@ -119,14 +122,22 @@ func (n *Node) start(ctx context.Context, startGossip func(peer.Card) (peer.Goss
 		}
 		return m.Awaited == 0
 	})
-	if err == nil && isNew {
-		ctx, cancel := context.WithTimeout(ctx, shareWait)
-		defer cancel()
-		if err = n.atlas.Await(ctx, (*placement.Map).Settled); errors.Is(err, context.DeadlineExceeded) {
-			err = nil
-		}
+	for deadline := time.Now().Add(shareWait); err == nil && isNew && !n.isAsPlanned() && time.Now().Before(deadline); {
+		time.Sleep(pollInterval)
+		err = context.Cause(ctx)
 	}
 	return err
+}
+
+// isAsPlanned reports whether nothing is moving, every group has a leader, and each shard's is the planned one.
+func (n *Node) isAsPlanned() bool {
+	for g, place := range n.atlas.Map().Groups {
+		leader := n.directory.Leader(peer.Group(g)).Node
+		if !place.Settled || leader == 0 || place.Leader != 0 && leader != place.Leader.Node() {
+			return false
+		}
+	}
+	return true
 }
 
 func (n *Node) warnOfUnusedFlags(m *placement.Map) {

@@ -123,14 +123,7 @@ func (w *world) settle() {
 	w.await(time.Minute, "the cluster settles", func() bool {
 		running := w.running()
 		return !slices.ContainsFunc(running, func(p *process) bool {
-			m := p.node.atlas.Map()
-			for group, place := range m.Groups {
-				leader := p.node.directory.Leader(peer.Group(group)).Node
-				if leader == 0 || group > 0 && leader != place.Leader.Node() {
-					return true
-				}
-			}
-			return !m.Settled() || m.Version != running[0].node.atlas.Map().Version
+			return !p.node.isAsPlanned() || p.node.atlas.Map().Version != running[0].node.atlas.Map().Version
 		})
 	})
 }

@@ -116,14 +116,19 @@ func (m *Map) admit(n Node) {
 	m.Nodes = append(m.Nodes, Node{ID: n.ID, Address: n.Address, SQL: n.SQL})
 }
 
-// Find returns the member that has an id or an address. Where a node took over another's address, it is the newer one.
+// Find returns the member that has an id or an address. Where a node took over a leaving one's address, it is the new one.
 func (m *Map) Find(name string) (peer.ID, error) {
-	for _, n := range slices.Backward(m.Nodes) {
-		if name == n.ID.String() || name == n.Address || name == n.SQL {
-			return n.ID, nil
-		}
+	named := slices.DeleteFunc(slices.Clone(m.Nodes), func(n Node) bool {
+		return name != n.ID.String() && name != n.Address && name != n.SQL
+	})
+	if len(named) == 0 {
+		return 0, fmt.Errorf("%w: %q is not the id or an address of a member", txn.ErrNoSuchNode, name)
 	}
-	return 0, fmt.Errorf("%w: %q is not the id or an address of a member", txn.ErrNoSuchNode, name)
+	newest := named[len(named)-1]
+	if slices.ContainsFunc(named, func(n Node) bool { return n != newest && !n.Leaving }) {
+		return 0, fmt.Errorf("%w: %d members have the address %q, so give an id", txn.ErrNoSuchNode, len(named), name)
+	}
+	return newest.ID, nil
 }
 
 // retire starts to move everything off a node, if it is still a member.

@@ -134,4 +134,8 @@ func TestRemovalIsRefusedForTheLastNodeAndForAStranger(t *testing.T) {
 	if _, err := m.Find("elsewhere"); !errors.Is(err, txn.ErrNoSuchNode) {
 		t.Errorf("finding a stranger: %v", err)
 	}
+	m = edited(t, m, Edit{Admit: &Node{ID: 2, Address: "other", SQL: node(1).SQL}})
+	if _, err := m.Find(node(1).SQL); !errors.Is(err, txn.ErrNoSuchNode) {
+		t.Errorf("finding one of two nodes by the address that both listen on: %v", err)
+	}
 }

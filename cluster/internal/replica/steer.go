@@ -18,6 +18,8 @@ const (
 	// calmTicks is how long a replica must have kept up before it is handed the lead merely for balance, when the
 	// leader was elected in its place. A node that keeps crashing is then left alone.
 	calmTicks = 30
+	// stallTicks is how long a leader's own disk may store nothing, while its followers' do, before it hands over.
+	stallTicks = 30
 )
 
 // Target is the members that a group should have.
@@ -47,6 +49,8 @@ type steering struct {
 	followers  map[peer.Replica]follower
 	lastCommit uint64 // the commit index a tick ago: a follower that has it keeps up
 	proposed   uint64 // the log's end just after the last change was proposed
+	stored     uint64 // the end of this replica's log on disk
+	stalled    int    // ticks since that moved, or covered all that is committed
 	eager      bool   // the target changed in this reign, so a hand-over is planned and need not wait
 }
 
@@ -56,7 +60,7 @@ func (s *steering) reset() {
 	*s = steering{target: s.target, resigning: s.resigning, followers: map[peer.Replica]follower{}}
 }
 
-func (s *steering) tick() { s.now++ }
+func (s *steering) tick() { s.now, s.stalled = s.now+1, s.stalled+1 }
 
 func (s *steering) heard(from peer.Replica) {
 	if s.followers == nil {
@@ -101,9 +105,13 @@ func (r *Replica) steer() {
 		if follower := peer.Replica(id); s.alive(follower) && p.State == tracker.StateReplicate && p.Match >= s.lastCommit {
 			keepingUp[follower] = true
 		}
+		if id == uint64(r.id) && (p.Match != s.stored || p.Match >= status.GetCommit()) {
+			s.stored, s.stalled = p.Match, 0
+		}
 	})
 	s.lastCommit = status.GetCommit()
-	if status.LeadTransferee != raft.None || status.Applied < s.proposed || !r.Status().Leading {
+	busy := status.Applied < s.proposed || !r.Status().Leading
+	if status.LeadTransferee != raft.None || busy && s.stalled < stallTicks {
 		return
 	}
 	if heir := r.heir(conf, keepingUp); heir != 0 {
@@ -113,7 +121,7 @@ func (r *Replica) steer() {
 		r.raft.TransferLeader(uint64(heir))
 		return
 	}
-	if s.target.Epoch < conf.Epoch || s.target.ReachedBy(conf) {
+	if busy || s.target.Epoch < conf.Epoch || s.target.ReachedBy(conf) {
 		return
 	}
 	if kind, member, ok := r.nextChange(conf, keepingUp); ok {
@@ -135,9 +143,10 @@ func (r *Replica) heir(conf raftlog.Conf, keepingUp map[peer.Replica]bool) peer.
 	s := &r.steering
 	fit := func(v peer.Replica) bool { return v != r.id && keepingUp[v] && slices.Contains(conf.Voters, v) }
 	current := s.target.Epoch >= conf.Epoch
-	if s.resigning || current && !slices.Contains(s.target.Voters, r.id) {
+	mustGo := s.resigning || s.stalled >= stallTicks
+	if mustGo || current && !slices.Contains(s.target.Voters, r.id) {
 		heirs := append([]peer.Replica{s.target.Leader}, s.target.Voters...)
-		if s.resigning {
+		if mustGo {
 			heirs = append(heirs, conf.Voters...)
 		}
 		if i := slices.IndexFunc(heirs, fit); i >= 0 {

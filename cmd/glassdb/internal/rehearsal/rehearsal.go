@@ -87,7 +87,7 @@ func (r *rehearsal) form() (err error) {
 			return err
 		}
 	}
-	// The leads are handed out just after the replicas.
+	// On a slow machine a node serves before it has its lead.
 	if err := r.await(`SELECT min(leads) > 0 FROM glassdb.nodes`); err != nil {
 		return err
 	}
