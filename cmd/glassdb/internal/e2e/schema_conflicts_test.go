@@ -107,3 +107,27 @@ func TestSchemaErrorFields(t *testing.T) {
 		}
 	}
 }
+
+// A bulk load skips lookups in the gaps between stored keys. It must still find each duplicate, and read no more than its keys.
+func TestSchemaBulkLoadsAmongStoredKeys(t *testing.T) {
+	url := harness.StartShards(t, 3).URL()
+	a, b := harness.Connect(t, url), harness.Connect(t, url)
+	harness.Exec(t, a, `CREATE TABLE t (id int PRIMARY KEY, code int UNIQUE);
+		INSERT INTO t SELECT g, g FROM generate_series(1, 3000) g`)
+	harness.Exec(t, a, "DELETE FROM t WHERE id % 700 <> 0")
+	for _, rows := range []string{"g, NULL", "3001 - g, NULL", "-g, g", "g * 7 % 3001, NULL"} {
+		harness.Exec(t, a, "BEGIN")
+		tag, err := a.Exec(t.Context(), "INSERT INTO t SELECT "+rows+" FROM generate_series(1, 3000) g ON CONFLICT DO NOTHING")
+		if err != nil || tag.RowsAffected() != 3000-4 {
+			t.Errorf("%s: %v, %v; want all but the 4 stored keys", rows, tag, err)
+		}
+		harness.Exec(t, a, "ROLLBACK")
+	}
+	for _, c := range []struct{ from, other, code string }{{"5000", "5501", ""}, {"7000", "7500", "40001"}} {
+		harness.Exec(t, a, "BEGIN; INSERT INTO t SELECT "+c.from+" + 2 * g FROM generate_series(1, 500) g")
+		harness.Exec(t, b, "INSERT INTO t VALUES ("+c.other+")")
+		if _, err := a.Exec(t.Context(), "COMMIT"); harness.Code(err) != c.code {
+			t.Errorf("a load of even keys from %s beside key %s: got %v, want SQLSTATE %q", c.from, c.other, err, c.code)
+		}
+	}
+}
