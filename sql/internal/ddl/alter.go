@@ -2,6 +2,7 @@ package ddl
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
@@ -58,6 +59,7 @@ var alterations = map[pg.AlterTableType]alteration{
 	pg.AlterTableType_AT_SetLogged:          {"SET LOGGED", lastPass, "rS", doNothing},
 	pg.AlterTableType_AT_SetUnLogged:        {"SET UNLOGGED", lastPass, "rS", doNothing},
 	pg.AlterTableType_AT_DropOids:           {"SET WITHOUT OIDS", lastPass, "r", doNothing},
+	pg.AlterTableType_AT_ClusterOn:          {"CLUSTER ON", lastPass, "r", checkIndexOnly},
 	pg.AlterTableType_AT_DropCluster:        {"SET WITHOUT CLUSTER", lastPass, "r", doNothing},
 	pg.AlterTableType_AT_ReplicaIdentity:    {"REPLICA IDENTITY", lastPass, "r", doNothing},
 	pg.AlterTableType_AT_DisableRowSecurity: {"DISABLE ROW SECURITY", lastPass, "r", doNothing},
@@ -69,6 +71,13 @@ func doNothing(*definer, *catalog.Relation, *pg.AlterTableCmd) error { return ni
 func checkColumnOnly(_ *definer, r *catalog.Relation, cmd *pg.AlterTableCmd) error {
 	_, err := slotOf(r, cmd.Name)
 	return err
+}
+
+func checkIndexOnly(_ *definer, r *catalog.Relation, cmd *pg.AlterTableCmd) error {
+	if slices.ContainsFunc(r.Indexes, func(index *catalog.Index) bool { return index.Name == cmd.Name }) {
+		return nil
+	}
+	return sqlerr.New(sqlerr.UndefinedObject, `index "%s" for table "%s" does not exist`, cmd.Name, r.Name)
 }
 
 // onColumn makes an alteration of a change to one column of a table, which it then saves.
