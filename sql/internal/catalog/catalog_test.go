@@ -21,7 +21,7 @@ func check(t testing.TB, err error) {
 }
 
 func openStore(t *testing.T) txn.Store {
-	store, err := local.Open(local.Config{Dir: t.TempDir(), Shards: 1})
+	store, err := local.Open(t.TempDir(), local.Options{})
 	check(t, err)
 	t.Cleanup(func() { check(t, store.Close()) })
 	return store

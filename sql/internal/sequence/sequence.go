@@ -104,17 +104,21 @@ func Next(c *run.Context, r *catalog.Relation) (int64, error) {
 	}
 	previous := valueAt(s, position)
 	value := previous + s.Increment
-	wrapped := s.Increment > 0 != (value > previous)
-	if value < s.Min || value > s.Max || wrapped || position > math.MaxInt64-step {
-		if value, err = atLimit(c, r, position, value); err != nil {
-			return 0, err
-		}
+	switch wrapped := s.Increment > 0 != (value > previous); {
+	case value < s.Min || value > s.Max || wrapped || position == math.MaxInt64:
+		value, err = atLimit(c, r, position, value)
+	case position > math.MaxInt64-step: // a counter stops at its greatest number, so the one draw that passes it wraps it around
+		err = c.Store.SetCounter(c.Ctx, s.Counter, position+step)
+	}
+	if err != nil {
+		return 0, err
 	}
 	remember(c, r.OID, value).last = r.OID
 	return value, nil
 }
 
-// atLimit settles a draw from position whose value is out of bounds or has wrapped around.
+// atLimit settles a draw from position whose value is out of bounds or has wrapped around. A counter that stands at its
+// greatest number may have stopped there, so that counts as the end too.
 func atLimit(c *run.Context, r *catalog.Relation, position, value int64) (int64, error) {
 	s := r.Sequence
 	uncalled, err := c.Store.Draw(c.Ctx, s.Counter+1, 0)
@@ -122,7 +126,8 @@ func atLimit(c *run.Context, r *catalog.Relation, position, value int64) (int64,
 		return 0, err
 	}
 	if position == uncalled && value >= s.Min && value <= s.Max {
-		return value, nil // only the step before the first value wrapped
+		// Only the step before the first value wrapped.
+		return value, Write(c.Ctx, c.Store, s, State{LastValue: value, IsCalled: true})
 	}
 	first, last, bound := s.Min, s.Max, "maximum"
 	if s.Increment < 0 {

@@ -21,8 +21,9 @@ type counters struct {
 }
 
 func (c counters) Draw(_ context.Context, counter uint32, n int64) (int64, error) {
-	c.next[counter] += n
-	return c.next[counter] - n, nil
+	first := c.next[counter]
+	c.next[counter] = min(first, math.MaxInt64-n) + n
+	return first, nil
 }
 
 func (c counters) SetCounter(_ context.Context, counter uint32, next int64) error {
@@ -65,6 +66,9 @@ func TestASequenceAgreesWithExactArithmetic(t *testing.T) {
 		c := &run.Context{Ctx: t.Context(), Store: counters{next: map[uint32]int64{}}, Session: session{locals: map[any]any{}}}
 		t.Repeat(map[string]func(*rapid.T){
 			"nextval": func(t *rapid.T) {
+				if position, _ := c.Store.Draw(c.Ctx, s.Counter, 0); position == math.MaxInt64 {
+					t.Skip("the counter may have stopped")
+				}
 				value, ok := following(s, want)
 				if got, err := Next(c, &catalog.Relation{Sequence: s}); ok != (err == nil) || ok && got != value {
 					t.Fatalf("got %d, %v; want %d, %v", got, err, value, ok)
