@@ -200,6 +200,9 @@ func (s *scope) findItem(schema, name string, location int32) *item {
 // qualifier returns the item that all but the last part of a column reference name.
 func (s *scope) qualifier(ref *pg.ColumnRef) *item {
 	parts := names(ref.Fields)
+	if len(parts) > 4 {
+		s.splitName(parts, ref.Location) // which refuses so many
+	}
 	schema, name := s.splitName(parts[:len(parts)-1], ref.Location)
 	if it := s.findItem(schema, name, ref.Location); it != nil {
 		return it

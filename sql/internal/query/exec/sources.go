@@ -93,7 +93,7 @@ type setCall struct {
 	args    []eval
 	values  []types.Value
 	scalar  eval // set for an expression that returns no set
-	pending bool // scalar has yet to give its row
+	unread bool // scalar has yet to give its row
 	results registers
 	fields  []types.Field // of the records that the function gives field by field
 }
@@ -150,7 +150,7 @@ func (it *expand) next() bool {
 
 func (c *setCall) begin() {
 	c.stop()
-	if c.pending = c.scalar != nil; c.pending {
+	if c.unread = c.scalar != nil; c.unread {
 		return
 	}
 	if hasNull := fill(c.values, c.args); c.m.err == nil && (!hasNull || !c.Expr.Call.Strict) {
@@ -159,8 +159,8 @@ func (c *setCall) begin() {
 }
 
 func (c *setCall) advance() bool {
-	if c.pending {
-		c.pending = false
+	if c.unread {
+		c.unread = false
 		c.give(c.scalar())
 		return true
 	}
