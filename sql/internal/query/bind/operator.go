@@ -40,9 +40,7 @@ func (s *scope) operation(n *pg.A_Expr) *ir.Expr {
 	case pg.A_Expr_Kind_AEXPR_NOT_DISTINCT:
 		return not(s.distinctFrom(left, s.expr(n.Rexpr), n.Location))
 	case pg.A_Expr_Kind_AEXPR_NULLIF:
-		e := s.operator("=", n.Location, left, s.expr(n.Rexpr))
-		e.Kind, e.Type, e.Fields = ir.NullIf, e.Args[0].Type, e.Args[0].Fields
-		return e
+		return s.nullIf(left, s.expr(n.Rexpr), n.Location)
 	case pg.A_Expr_Kind_AEXPR_IN:
 		return s.inList(name, left, s.exprs(n.Rexpr.GetList().Items), n.Location)
 	case pg.A_Expr_Kind_AEXPR_BETWEEN, pg.A_Expr_Kind_AEXPR_NOT_BETWEEN,
@@ -151,6 +149,20 @@ func (s *scope) distinctFrom(left, right *ir.Expr, location int32) *ir.Expr {
 	e := s.operator("=", location, left, right)
 	e.Kind = ir.Distinct
 	return e
+}
+
+// nullIf has the type that its equality takes on the left. Within a family PostgreSQL has an equality for each pair of
+// types, so there the left side keeps its own.
+func (s *scope) nullIf(left, right *ir.Expr, location int32) *ir.Expr {
+	equal := s.operator("=", location, left, right)
+	a, b := left.Type.OID, right.Type.OID
+	isInstant := func(t types.OID) bool { return t == types.Date || t == types.Timestamp || t == types.TimestampTZ }
+	if a == types.Varchar || types.IsReg(a) || a == types.Unknown || !types.SameOrder(a, b) && (!isInstant(a) || !isInstant(b)) {
+		left = equal.Args[0]
+	}
+	operand := &ir.Expr{Kind: ir.Operand, Type: left.Type, Fields: left.Fields, Location: -1}
+	choice := &ir.Expr{Kind: ir.Case, Type: left.Type, Args: []*ir.Expr{s.operator("=", location, operand, equal.Args[1]), null(left.Type.OID), operand}}
+	return &ir.Expr{Kind: ir.Let, Type: left.Type, Fields: left.Fields, Args: []*ir.Expr{left, choice}, Location: location}
 }
 
 func (s *scope) quantified(kind ir.Kind, name string, left, array *ir.Expr, location int32) *ir.Expr {

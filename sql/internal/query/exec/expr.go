@@ -86,8 +86,8 @@ func (m *Machine) compile(e *ir.Expr) eval {
 		return connective(args, e.Kind == ir.Or)
 	case ir.Not, ir.IsNull, ir.IsTrue, ir.AllNull, ir.NoneNull:
 		return test(e.Kind, args[0])
-	case ir.Distinct, ir.NullIf:
-		return m.equality(e, args[0], args[1])
+	case ir.Distinct:
+		return m.distinct(e, args[0], args[1])
 	case ir.RowCompare:
 		return compareRows(args)
 	case ir.Case:
@@ -216,16 +216,8 @@ func test(kind ir.Kind, arg eval) eval {
 	}
 }
 
-func (m *Machine) equality(e *ir.Expr, left, right eval) eval {
+func (m *Machine) distinct(e *ir.Expr, left, right eval) eval {
 	equal := m.binary(e.Call)
-	if e.Kind == ir.NullIf {
-		return func() types.Value {
-			if a := left(); !equal(a, right()).Bool() {
-				return a
-			}
-			return types.Null
-		}
-	}
 	return func() types.Value {
 		a, b := left(), right()
 		if a.IsNull() || b.IsNull() {

@@ -93,7 +93,7 @@ type setCall struct {
 	args    []eval
 	values  []types.Value
 	scalar  eval // set for an expression that returns no set
-	unread bool // scalar has yet to give its row
+	unread  bool // scalar has yet to give its row
 	results registers
 	fields  []types.Field // of the records that the function gives field by field
 }

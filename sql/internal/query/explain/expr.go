@@ -102,7 +102,7 @@ var layouts = map[ir.Kind]string{
 	ir.Relabel: "%[1]s", ir.Not: "(NOT %[1]s)", ir.IsNull: "(%[1]s IS NULL)", ir.AllNull: "(%[1]s IS NULL)",
 	ir.NoneNull: "(%[1]s IS NOT NULL)", ir.IsTrue: "(%[1]s IS TRUE)", ir.Distinct: "(%[1]s IS DISTINCT FROM %[2]s)",
 	ir.Element: "%[1]s[%[2]s]", ir.Slice: "%[1]s[%[2]s:%[3]s]", ir.Store: "%[1]s[%[2]s] := %[3]s", ir.Let: "(%[2]s WHERE value = %[1]s)",
-	ir.NullIf: "NULLIF(%s)", ir.Coalesce: "COALESCE(%s)", ir.Greatest: "GREATEST(%s)", ir.Least: "LEAST(%s)",
+	ir.Coalesce: "COALESCE(%s)", ir.Greatest: "GREATEST(%s)", ir.Least: "LEAST(%s)",
 	ir.Array: "ARRAY[%s]", ir.Row: "ROW(%s)",
 }
 

@@ -28,7 +28,6 @@ const (
 	NoneNull   // a record IS NOT NULL
 	IsTrue     // Args[0] is true, not NULL
 	Distinct   // IS DISTINCT FROM; Call is the equality
-	NullIf     // Call is the equality
 	RowCompare // Args are pairs of Operator, an ordering and an equality, over the same operands
 	Case       // Args are condition, result, …, else
 	Let        // Args[1], in which Operand stands for Args[0]
