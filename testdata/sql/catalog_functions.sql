@@ -117,10 +117,24 @@ SELECT n, pg_size_pretty(n) FROM unnest('{0,10239,10240,-10752,10485247,10485248
 --> 9223372036854775807 | 8192 PB
 --> SELECT 7
 SELECT pg_size_bytes(' 1.5 mb') AS a, pg_size_bytes('-12') AS b, pg_client_encoding() AS c, pg_is_in_recovery() AS d, inet_client_port() > 0 AS e;
+--> a:int8 | b:int8 | c:name | d:bool | e:bool
+--> 1572864 | -12 | UTF8 | f | t
+--> SELECT 1
 SELECT pg_size_bytes('1 furlong');
+--> ERROR 22023
 SELECT name, utc_offset FROM pg_timezone_names WHERE name = 'Asia/Kolkata' UNION ALL SELECT abbrev, utc_offset FROM pg_timezone_abbrevs WHERE abbrev = 'CET';
+--> name:text | utc_offset:interval
+--> Asia/Kolkata | 05:30:00
+--> CET | 01:00:00
+--> SELECT 2
 SELECT setting, vartype FROM pg_show_all_settings() WHERE name = 'max_index_keys';
+--> setting:text | vartype:text
+--> 32 | integer
+--> SELECT 1
 SELECT usename, state, query LIKE '%pg_stat_activity%' AS is_this FROM pg_stat_activity WHERE pid = pg_backend_pid();
+--> usename:name | state:text | is_this:bool
+--> glassdb | active | t
+--> SELECT 1
 SELECT pg_size_pretty(1.5) AS a, pg_size_pretty(123456789.1) AS b;
 --> a:text | b:text
 --> 1.5 bytes | 118 MB

@@ -14,8 +14,9 @@ FROM pg_index WHERE indrelid IN :relations ORDER BY 1;
 SELECT conname, contype, condeferrable, condeferred, conrelid::regclass, conindid::regclass, confrelid::regclass, confupdtype,
        confdeltype, confmatchtype, connoinherit, confkey, pg_get_constraintdef(oid), obj_description(oid, 'pg_constraint')
 FROM pg_constraint WHERE conrelid IN :relations ORDER BY 1;
-SELECT oid, typname, typlen, typbyval, typtype, typcategory, typispreferred, typsubscript, typelem, typarray, typinput, typoutput::oid,
-       typreceive, typsend, typmodin, typalign, typstorage, typcollation, format_type(oid, NULL), format_type(oid, -1)
+SELECT oid, typname, typlen, typbyval, typtype, typcategory, typispreferred, typsubscript, typelem, typarray, typinput::regprocedure,
+       typoutput::regprocedure, typreceive::regprocedure, typsend::regprocedure, typmodin::regprocedure,
+       typalign, typstorage, typcollation, format_type(oid, NULL), format_type(oid, -1)
 FROM pg_type WHERE oid IN (SELECT atttypid FROM pg_attribute WHERE attnum > 0 AND (attrelid IN :relations OR attrelid IN (1247, 1255, 1259, 2610))) ORDER BY 1;
 SELECT DISTINCT pg_describe_object(classid, objid, objsubid), pg_describe_object(refclassid, refobjid, refobjsubid), deptype FROM pg_depend
 WHERE refobjid IN :relations AND refclassid = 'pg_class'::regclass AND classid <> 'pg_trigger'::regclass

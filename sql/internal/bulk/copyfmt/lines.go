@@ -65,6 +65,9 @@ func (s *lineScanner) nextLine() ([]byte, error) {
 		case c != '\\':
 		case s.peek(i+1) == '.' && (!csv || i == 0):
 			if after := s.peek(i + 2); after == '\n' || after == '\r' || after < 0 && !csv {
+				if after >= 0 && s.ending != "" && after != int(s.ending[0]) {
+					return nil, badFormat("end-of-copy marker does not match previous newline style")
+				}
 				s.marked = true
 				return s.lastLine(i)
 			} else if !csv {

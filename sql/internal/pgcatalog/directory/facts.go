@@ -120,20 +120,16 @@ type TypeFacts struct {
 	Input, Output, Receive, Send, ModifierIn, ModifierOut, Subscript Object
 }
 
-func (f *TypeFacts) functions() []*Object {
-	return []*Object{&f.Input, &f.Output, &f.Receive, &f.Send, &f.ModifierIn, &f.ModifierOut, &f.Subscript}
-}
-
 var factsByType = sync.OnceValue(func() map[string]TypeFacts {
 	all := map[string]TypeFacts{}
 	for words := range records(typeFacts) {
-		facts := TypeFacts{Align: words[1][0], Storage: words[2][0]}
-		for i, object := range append([]*Object{&facts.OperatorClass}, facts.functions()...) {
+		f := TypeFacts{Align: words[1][0], Storage: words[2][0]}
+		for i, object := range []*Object{&f.OperatorClass, &f.Input, &f.Output, &f.Receive, &f.Send, &f.ModifierIn, &f.ModifierOut, &f.Subscript} {
 			if name, oid, given := strings.Cut(words[3+i], ":"); given {
 				*object = Object{mustOID(oid), name}
 			}
 		}
-		all[words[0]] = facts
+		all[words[0]] = f
 	}
 	return all
 })

@@ -31,18 +31,35 @@ var routines = sync.OnceValues(func() (functions, operators []*Routine) {
 	}
 	seen := map[uint32]bool{0: true}
 	for _, t := range types.All() {
-		facts := FactsOf(t)
-		for _, f := range facts.functions() {
+		for _, f := range handlers(t) {
 			if !seen[f.OID] {
-				seen[f.OID] = true
-				functions = append(functions, &Routine{f.OID, &builtin.Function{
-					Schema: CatalogSchema, Name: f.Name, Args: []types.OID{types.Internal}, Result: types.Internal,
-				}})
+				seen[f.OID], functions = true, append(functions, f)
 			}
 		}
 	}
 	return functions, operators
 })
+
+// handlers returns the functions that pg_type names for a type. Drivers look some of them up by signature.
+func handlers(t *types.TypeInfo) []*Routine {
+	facts, self := FactsOf(t), t.OID
+	if types.ArrayOf(t.Elem) == t.OID {
+		self = types.AnyArray
+	}
+	var modifier []types.OID
+	if facts.ModifierIn.OID != 0 || self != t.OID || self == types.Record {
+		modifier = []types.OID{types.Oid, types.Int4}
+	}
+	handler := func(o Object, result, arg types.OID, more ...types.OID) *Routine {
+		return &Routine{o.OID, &builtin.Function{Schema: CatalogSchema, Name: o.Name, Args: append([]types.OID{arg}, more...), Result: result}}
+	}
+	return []*Routine{
+		handler(facts.Input, self, types.CString, modifier...), handler(facts.Output, types.CString, self),
+		handler(facts.Receive, self, types.Internal, modifier...), handler(facts.Send, types.Bytea, self),
+		handler(facts.ModifierIn, types.Int4, types.ArrayOf(types.CString)), handler(facts.ModifierOut, types.CString, types.Int4),
+		handler(facts.Subscript, types.Internal, types.Internal),
+	}
+}
 
 // Functions returns every function.
 func Functions() []*Routine {
