@@ -22,7 +22,7 @@ func (r renewing) Get(ctx context.Context, key []byte) ([]byte, bool, error) {
 	if s := r.snapshot.store; r.HasWrites() && s.replicas != nil && !r.fixed && len(r.turns) == 0 && s.hot.isHot(key) {
 		r.renewAt(ctx, key)
 	}
-	return r.snapshot.Get(ctx, key)
+	return r.gaps.get(ctx, &r.snapshot, key)
 }
 
 func (r renewing) Scan(ctx context.Context, span verify.Span, reverse bool) txn.Iterator {
@@ -51,7 +51,7 @@ func (t *transaction) renewAt(ctx context.Context, key []byte) {
 			return
 		}
 	}
-	t.snapshot.at.Time, t.block = p.Time, p.Block
+	t.snapshot.at.Time, t.block, t.gaps = p.Time, p.Block, gaps{}
 }
 
 // Unvalidated implements txn.Tx.

@@ -23,6 +23,7 @@ type transaction struct {
 	work     shard.Work // its ID is drawn when it is first needed
 	turns    []int      // the shards on which it may have a turn
 	place    place
+	gaps     gaps
 	fixed    bool // its snapshot must not be renewed
 	ended    bool
 }

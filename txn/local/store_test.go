@@ -63,6 +63,27 @@ func TestReadsAgreeWithAMap(t *testing.T) {
 	})
 }
 
+func TestLongRunsOfAbsentKeysHideNoRow(t *testing.T) {
+	onShards(t, Options{}, func(t *testing.T, n node) {
+		live := []int{0, 500, 501, 503, 900, 1999}
+		n.put("x", numbers(400, 1000)...)
+		n.put("", numbers(400, 1000)...)
+		n.put("x", live...)
+		backward := numbers(0, 2000)
+		slices.Reverse(backward)
+		for _, order := range [][]int{numbers(0, 2000), backward, rand.New(rand.NewPCG(1, 2)).Perm(2000)} {
+			tx := n.begin()
+			for _, row := range order {
+				wantEqual(t, n.get(tx, row) != "", slices.Contains(live, row))
+			}
+			check(t, tx.Put(key(3000), nil))
+			n.put("x", 1500)
+			n.wantConflict(tx, 1500)
+			n.put("", 1500)
+		}
+	})
+}
+
 func TestATimeIsExactToTheCommit(t *testing.T) {
 	onShards(t, Options{PersistInterval: never}, func(t *testing.T, n node) {
 		first, second := n.put("a", 1, 2, 3).Moment(), n.put("b", 1, 2, 3).Moment()
