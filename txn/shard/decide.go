@@ -134,12 +134,12 @@ func (r *Replica) Resolve(ctx context.Context, q ResolveRequest) error {
 }
 
 // settleOrphans asks the homes of attempts that stay prepared, so that a dead coordinator blocks nobody.
-func (r *Replica) settleOrphans(ctx context.Context, l *reign) {
-	for first := true; first || pause(ctx, orphanRound); first = false {
+func (r *Replica) settleOrphans(ctx context.Context) {
+	for ok := true; ok; ok = pause(ctx, orphanRound) {
 		var asking sync.WaitGroup
 		r.mu.Lock()
 		for _, a := range r.prepared {
-			if a.suspicion++; a.suspicion >= orphanRounds || first && r.reign == l {
+			if a.suspicion++; a.suspicion > orphanRounds {
 				asking.Go(func() { r.settleOrphan(ctx, a.Attempt, a.home) })
 			}
 		}

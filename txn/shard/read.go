@@ -20,6 +20,9 @@ func (r *Replica) settle(ctx context.Context, at ledger.Cut, touches func(*attem
 	if IsSealed(at) {
 		return r.awaitStored(ctx, at.Block)
 	}
+	if r.reign == nil && r.followerCanRead(at.Time, touches) {
+		return nil
+	}
 	l, err := r.leading()
 	if err != nil {
 		return err

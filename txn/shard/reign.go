@@ -62,7 +62,11 @@ func (r *Replica) Lead(term uint64) {
 	}
 	r.reign = l
 	if r.config.Solo {
-		r.forgotten = 0 // no call from before can still arrive, and the clock may have been set back
+		// Every earlier coordinator has died, and no call of theirs can still arrive.
+		r.forgotten = 0
+		for _, a := range r.prepared {
+			a.suspicion = orphanRounds
+		}
 	}
 	for id := range r.staged {
 		r.propose(l, &entry{kind: discardEntry, attempt: Attempt{ID: id}})
@@ -73,7 +77,7 @@ func (r *Replica) Lead(term uint64) {
 	r.running.Go(func() { r.becomeReady(ctx, l) })
 	if r.config.Identity.Shards > 1 {
 		r.running.Go(func() { r.announceBlocks(ctx, l) })
-		r.running.Go(func() { r.settleOrphans(ctx, l) })
+		r.running.Go(func() { r.settleOrphans(ctx) })
 	}
 	r.running.Go(func() { r.forgetDecisions(ctx, l) })
 }

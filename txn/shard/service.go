@@ -66,7 +66,8 @@ func (p Progress) Merge(q Progress) Progress {
 	return p
 }
 
-// AtTime returns the cut of every commit up to a time, sealed or not. Only the leader can read there.
+// AtTime returns the cut of every commit up to a time, sealed or not. The leader can read there, and so can a
+// follower that has applied all that matters to the read.
 func AtTime(t verify.Time) ledger.Cut { return ledger.Cut{Block: ledger.Everything.Block, Time: t} }
 
 // IsSealed reports whether a cut names a block, so that any replica can read there.
