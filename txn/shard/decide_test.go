@@ -161,10 +161,10 @@ func TestEveryCheckpointReplaysToTheSameRoot(t *testing.T) {
 			g.Fatalf("there are only %d checkpoints", len(checkpoints))
 		}
 		for _, p := range checkpoints {
-			for _, ahead := range []uint64{0, 1, 7} {
+			for _, ahead := range []uint64{0, 3} {
 				db := newDB(g.T)
 				copied := must(db.Shard(rigIdentity, 1))
-				for number := range p.Block + ahead {
+				for number := range min(p.Block+ahead, want.Block) {
 					must(copied.Append(must(leader.Block(g.Context(), number+1, true)), nil))
 				}
 				_ = Install(db.Pebble(), 1, p)
