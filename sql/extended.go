@@ -49,12 +49,14 @@ func (s *Session) Bind(name, statementName string, params [][]byte, formats, res
 	if err := s.checkBind(source, len(params), formats, results); err != nil {
 		return err
 	}
-	if source.query == nil {
-		s.newContext(&s.aside)
-	} else if c, err := s.open(&s.aside); err != nil {
-		return err
-	} else if _, err := s.replan(source, c); err != nil {
-		return err
+	if source.query != nil || len(params) > 0 { // reading a parameter may take the catalog
+		c, err := s.open(&s.aside)
+		if err == nil && source.query != nil {
+			_, err = s.replan(source, c)
+		}
+		if err != nil {
+			return err
+		}
 	}
 	p := &portal{prepared: source, formats: results, values: make([]types.Value, len(params))}
 	for i, data := range params {
@@ -62,7 +64,7 @@ func (s *Session) Bind(name, statementName string, params [][]byte, formats, res
 			return unplaced(err)
 		}
 	}
-	if name == "" {
+	if s.tx.bound = true; name == "" {
 		s.closePortal("")
 	}
 	return s.addPortal(name, p)

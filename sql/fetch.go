@@ -85,6 +85,7 @@ func (s *Session) fetch(p *portal, stmt *pg.FetchStmt) (run.Result, error) {
 	if err := s.resume(from, 1); err != nil {
 		return nil, unplaced(err)
 	}
+	p.context.Catalog, p.context.Today = from.context.Catalog, from.context.Today // to print reg* values
 	if p.describes && from.declared {
 		p.formats = from.formats
 	}

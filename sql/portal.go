@@ -120,38 +120,38 @@ func (s *Session) startPlan(p *prepared, values []types.Value, x *execution) (ru
 const rowsBetweenChecks = 64
 
 // run sends a portal's next rows, and its tag if they were the last.
-func (s *Session) run(p *portal, limit int) (rows int, tag string, err error) {
+func (s *Session) run(p *portal, limit int) (tag string, err error) {
 	if p.tree == nil {
 		s.client.Empty()
-		return 0, "", nil
+		return "", nil
 	}
 	resumed, first := p.cursor.started, !s.tx.used
 	if err := s.resume(p, limit); err != nil {
-		return 0, "", err
+		return "", err
 	}
 	if p.describes && p.columns != nil {
 		s.client.Columns(s.describe(p.columns, p.formats))
 	}
-	for ; limit == 0 || rows < limit; rows++ {
+	for rows := 0; limit == 0 || rows < limit; rows++ {
 		values, err := p.cursor.step(1)
 		if err != nil {
-			return rows, "", err
+			return "", err
 		} else if values == nil {
 			if first && p.locks { // a transaction that starts by taking a lock must see what the last holder committed
 				s.dropSnapshot()
 			}
-			return rows, s.complete(p, rows, resumed), nil
+			return s.complete(p, rows, resumed), nil
 		}
 		s.row.columns, s.row.formats, s.row.values = p.columns, p.formats, values
 		if err = s.client.Row(&s.row); err == nil && rows%rowsBetweenChecks == rowsBetweenChecks-1 {
 			err = s.Interrupted()
 		}
 		if err != nil {
-			return rows, "", err
+			return "", err
 		}
 	}
 	s.client.Suspend()
-	return rows, "", nil
+	return "", nil
 }
 
 // resume makes a portal ready to give rows, starting it if need be.

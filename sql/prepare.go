@@ -26,7 +26,8 @@ func (s *Session) addPrepared(name string, p *prepared) error {
 	} else if len(s.prepared) >= maxNamed {
 		return sqlerr.New(sqlerr.ProgramLimitExceeded, "a connection can have at most %d prepared statements", maxNamed)
 	}
-	s.prepared[name] = p
+	s.serial++
+	s.prepared[name], p.made = p, s.serial
 	return nil
 }
 

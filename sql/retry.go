@@ -2,6 +2,7 @@ package sql
 
 import (
 	"errors"
+	"maps"
 	"slices"
 	"time"
 
@@ -24,20 +25,20 @@ type attempt struct {
 	portal   *portal
 	limit    int
 	from, to int64 // its output
-	rows     int
+	serial   int   // of the session when it ran
 	tag      string
 }
 
 // execute runs a portal for up to limit rows, or with 0, to its end.
 func (s *Session) execute(p *portal, limit int) error {
 	t := &s.tx
-	a := attempt{portal: p, limit: limit}
+	a := attempt{portal: p, limit: limit, serial: s.serial}
 	if len(t.journal) == maxJournal || p.statement.unrepeatable || p.declared {
 		t.unrepeatable = true
 	}
-	p.execution.committed = false
+	t.bound, p.committed = true, false
 	err := s.attempt(&a)
-	if t.open && !t.unrepeatable && !p.execution.committed {
+	if t.open && !t.unrepeatable && !p.committed {
 		t.journal = append(t.journal, a)
 	}
 	if err != nil {
@@ -48,7 +49,7 @@ func (s *Session) execute(p *portal, limit int) error {
 
 func (s *Session) attempt(a *attempt) (err error) {
 	_, a.from = s.client.Position()
-	a.rows, a.tag, err = s.run(a.portal, a.limit)
+	a.tag, err = s.run(a.portal, a.limit)
 	_, a.to = s.client.Position()
 	return s.nameConflict(err)
 }
@@ -85,7 +86,7 @@ func (s *Session) retry(err error, commit bool) error {
 
 func (s *Session) repeatable() bool {
 	sent, _ := s.client.Position()
-	seen := func(a attempt) bool { return a.from < sent && (a.rows > 0 || a.to > sent) }
+	seen := func(a attempt) bool { return a.from < sent && (a.portal.columns != nil || a.to > sent) }
 	return !s.tx.unrepeatable && len(s.tx.journal) > 0 && !slices.ContainsFunc(s.tx.journal, seen)
 }
 
@@ -104,30 +105,37 @@ func (s *Session) restart(lost *txn.ConflictError) {
 // replay runs the journal again. If an answer that was already sent would now differ, it gives up with lost.
 func (s *Session) replay(lost error) error {
 	journal := s.tx.journal // a statement that commits by itself empties the transaction's
+	before := slices.Clone(journal)
 	sent, _ := s.client.Position()
 	base := max(sent, journal[0].from)
 	taken, copied := s.client.Retract(base), base
-	for i := range journal {
-		a, was := &journal[i], journal[i]
-		if was.from >= sent {
+	for i, was := range before {
+		a, unsent := &journal[i], was.from >= sent
+		if unsent {
 			s.client.Restore(taken[copied-base : was.from-base])
 			copied = was.to
 		}
 		err := s.attempt(a)
-		if was.from < sent {
-			differs := a.rows > 0 || a.tag != was.tag
-			if now, _ := s.client.Position(); now == sent {
-				s.client.Retract(a.from)
+		if !unsent {
+			if s.client.Retract(a.from); err == nil && a.tag != was.tag {
+				err, s.tx.unrepeatable = lost, true
 			}
-			if *a = was; differs && err == nil {
-				err = lost
-			}
+			*a = was
 		}
-		if err != nil {
-			// The answers to the later executions are gone, so only the last one can be tried again.
-			s.tx.unrepeatable = i < len(journal)-1 || was.from < sent
+		if err == nil {
+			continue
+		}
+		if sentNow, _ := s.client.Position(); sentNow == sent && errors.As(err, new(*txn.ConflictError)) {
+			// Everything goes back as it was, for the next attempt.
+			s.client.Retract(base)
+			s.client.Restore(taken)
+			copy(journal, before)
 			return err
 		}
+		// The error is this execution's answer, and the client will take all that it sent later as skipped.
+		s.tx.unrepeatable = true
+		maps.DeleteFunc(s.prepared, func(_ string, p *prepared) bool { return unsent && p.made > was.serial })
+		return err
 	}
 	s.client.Restore(taken[copied-base:])
 	return nil

@@ -40,7 +40,7 @@ type Session struct {
 
 	prepared map[string]*prepared
 	portals  map[string]*portal
-	serial   int        // of the newest portal
+	serial   int        // of the newest portal or prepared statement
 	current  *execution // the statement that is running
 	aside    execution  // for work outside any portal
 	source   string     // the text that an error's offset points into
@@ -99,8 +99,11 @@ func (s *Session) Ready() Status {
 
 // Pause says that the session is about to wait for its client.
 func (s *Session) Pause() Status {
-	if !s.tx.used {
-		s.dropSnapshot() // it served only to plan; what runs later must see what commits meanwhile
+	// What served only to plan is let go: a statement that runs later must see what commits meanwhile.
+	if t := &s.tx; !t.block && !t.bound {
+		s.rollback()
+	} else if !t.used {
+		s.dropSnapshot()
 	}
 	status := Idle
 	if s.tx.failed {

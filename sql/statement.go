@@ -120,6 +120,7 @@ type prepared struct {
 	columns []run.Column
 	plan    *plan // the latest
 
+	made    int // its serial
 	created time.Time
 	fromSQL string // the text of the PREPARE that made it, if one did
 }

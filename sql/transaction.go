@@ -20,6 +20,7 @@ type transaction struct {
 	block   bool // after BEGIN
 	several bool // it spans a query string of several statements
 	failed  bool // a block that takes nothing but ROLLBACK
+	bound   bool // it has had a Bind or an execution
 	started time.Time
 	before  settings.State
 

@@ -31,6 +31,13 @@ type Token struct {
 // Tokens splits text as PostgreSQL's scanner does. A string or comment that never ends runs to the end of text.
 func Tokens(text string) []Token {
 	var tokens []Token
+	if len(text) > longText { // counting costs less than growing
+		count := 0
+		for l := (lexer{text: text}); l.next().Kind != End; {
+			count++
+		}
+		tokens = make([]Token, 0, count)
+	}
 	for l := (lexer{text: text}); ; {
 		t := l.next()
 		if t.Kind == End {

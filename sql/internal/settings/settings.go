@@ -82,6 +82,9 @@ func (v *Values) Show(name string) (string, error) {
 	if _, made := v.custom[d.Name]; d.index < 0 && !made {
 		return "", unrecognized(name)
 	}
+	if _, inPast := v.Moment(); inPast && d == TransactionReadOnly {
+		return "on", nil
+	}
 	return d.show(v.Text(d)), nil
 }
 

@@ -3,12 +3,16 @@ package e2e
 import (
 	"fmt"
 	"strings"
+	"sync"
 	"testing"
 
+	"github.com/cockroachdb/pebble/v2/vfs"
+	"github.com/cockroachdb/pebble/v2/vfs/errorfs"
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgproto3"
 
 	"github.com/glassdb/glassdb/cmd/glassdb/internal/harness"
+	"github.com/glassdb/glassdb/cmd/glassdb/internal/node"
 )
 
 func TestLimitsAreFlags(t *testing.T) {
@@ -71,4 +75,41 @@ func TestDefaultLimits(t *testing.T) {
 	harness.Fails(t, conn, "54000", "INSERT INTO t VALUES ('k', repeat('v', 16 * 1024 * 1024 + 1))")
 	wireLogin(t, n.URL()).expect("FATAL 08P01; closed", wireBytes{'Q', 0x04, 0, 0, 5})
 	wireDial(t, n.Addr()).expect("FATAL 08P01; closed", wireBytes{0, 0x01, 0, 5})
+}
+
+func TestQueuedCommitsAreLimited(t *testing.T) {
+	const limit, clients = 3, 12
+	var disk sync.RWMutex
+	var config node.Config
+	config.Store.Limits.QueuedCommits = limit
+	config.Store.FS = errorfs.Wrap(vfs.Default, errorfs.InjectorFunc(func(op errorfs.Op) error {
+		if op.Kind == errorfs.OpFileSync || op.Kind == errorfs.OpFileSyncData {
+			disk.RLock()
+			defer disk.RUnlock()
+		}
+		return nil
+	}))
+	n := harness.Start(t, config)
+	admin := harness.Connect(t, n.URL())
+	harness.Exec(t, admin, "CREATE TABLE t (id int PRIMARY KEY)")
+	codes := make(chan string, clients)
+	func() {
+		disk.Lock()
+		defer disk.Unlock()
+		for i := range clients {
+			conn := harness.Connect(t, n.URL())
+			go func() {
+				_, err := conn.Exec(t.Context(), "INSERT INTO t VALUES ($1)", i)
+				codes <- harness.Code(err)
+			}()
+		}
+		harness.Eventually(t, "the commits past the limit are refused", func() bool { return len(codes) == clients-limit })
+	}()
+	counts := map[string]int{}
+	for range clients {
+		counts[<-codes]++
+	}
+	if rows := harness.Value[int](t, admin, "SELECT count(*) FROM t"); counts["53000"] != clients-limit || counts[""] != limit || rows != limit {
+		t.Errorf("the answers are %v, with %d rows", counts, rows)
+	}
 }

@@ -101,7 +101,8 @@ func TestImplicitTransactionsAreRetriedUnseen(t *testing.T) {
 
 	// The retry's own error is the answer.
 	loseTo("UPDATE t SET n = 999")
-	c.expect(wireBound+"23514; ready I", wireRun(bump), wireRun("SELECT 1"), wireSync)
+	c.expect(wireBound+"23514; ready I", wireRun(bump), &pgproto3.Parse{Name: "skipped"}, wireRun("SELECT 1"), wireSync)
+	c.expect("ParseComplete; ready I", &pgproto3.Parse{Name: "skipped"}, wireSync)
 	check(999)
 
 	// A tag that the client has seen may stand only if it is still true.
@@ -149,6 +150,35 @@ func TestHotRowNeverFails(t *testing.T) {
 	running.Wait()
 	if got := harness.Value[int](t, admin, "SELECT n FROM t"); got != clients*each {
 		t.Errorf("the count is %d, want %d", got, clients*each)
+	}
+}
+
+// Each batch moves one unit between two hot rows, and reads both. Every reader must see the total intact.
+func TestContendedPipelinesStayInStep(t *testing.T) {
+	const clients, each = 8, 15
+	n := harness.StartShards(t, 3)
+	admin := harness.Connect(t, n.URL())
+	harness.Exec(t, admin, "CREATE TABLE t (id int PRIMARY KEY, n int); INSERT INTO t VALUES (0, 0), (1, 0), (2, 0)")
+	var running sync.WaitGroup
+	for i := range clients {
+		conn := harness.Connect(t, n.URL())
+		running.Go(func() {
+			for j := range each {
+				var batch pgx.Batch
+				total := -1
+				batch.Queue("UPDATE t SET n = n - 1 WHERE id = $1 RETURNING repeat('x', abs(n))", (i+j)%2)
+				batch.Queue("UPDATE t SET n = n + 1 WHERE id = 2")
+				batch.Queue("SELECT sum(n) FROM t").QueryRow(func(row pgx.Row) error { return row.Scan(&total) })
+				if err := conn.SendBatch(t.Context(), &batch).Close(); err != nil || total != 0 {
+					t.Errorf("the total is %d: %v", total, err)
+					return
+				}
+			}
+		})
+	}
+	running.Wait()
+	if got := harness.Value[int](t, admin, "SELECT n FROM t WHERE id = 2"); got != clients*each {
+		t.Errorf("%d units moved, want %d", got, clients*each)
 	}
 }
 

@@ -21,7 +21,6 @@ import (
 type monitor struct {
 	metrics  *prometheus.Registry
 	server   *http.Server
-	addr     string
 	node     atomic.Pointer[Node] // nil while it starts
 	stopping atomic.Bool
 }
@@ -42,7 +41,7 @@ func (m *monitor) listen(address string, logger *slog.Logger) error {
 	routes.Handle("GET /healthz", probe(m.health))
 	routes.Handle("GET /readyz", probe(m.readiness))
 	const patience = 30 * time.Second
-	m.addr, m.server = listener.Addr().String(), &http.Server{
+	m.server = &http.Server{
 		Handler: routes, ReadTimeout: patience, WriteTimeout: patience, IdleTimeout: 4 * patience, MaxHeaderBytes: 64 << 10,
 		ErrorLog: slog.NewLogLogger(logger.Handler(), slog.LevelWarn),
 	}
@@ -51,7 +50,20 @@ func (m *monitor) listen(address string, logger *slog.Logger) error {
 			logger.Error("the HTTP port has failed", "error", err)
 		}
 	}()
-	logger.Info("serving /metrics, /healthz and /readyz", "http", m.addr)
+	logger.Info("serving /metrics, /healthz and /readyz", "http", listener.Addr().String())
+	return nil
+}
+
+// close lets requests finish for a moment, and closes the port. It may be called again.
+func (m *monitor) close() error {
+	if m.server == nil {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), time.Second)
+	defer cancel()
+	if m.server.Shutdown(ctx) != nil {
+		_ = m.server.Close() // it cuts off whoever is left
+	}
 	return nil
 }
 

@@ -92,7 +92,7 @@ func (n *Node) start(c Config) (err error) {
 		if err := n.monitor.listen(c.HTTP, c.Logger); err != nil {
 			return err
 		}
-		n.stops = append(n.stops, n.monitor.server.Close)
+		n.stops = append(n.stops, n.monitor.close)
 	}
 	if c.Open == nil {
 		c.Open = openLocal
@@ -101,7 +101,7 @@ func (n *Node) start(c Config) (err error) {
 	if n.Ledger, err = c.Open(c.Data, c.Store, n.monitor.metrics); err != nil {
 		return err
 	}
-	n.stops = append(n.stops, n.Ledger.Close)
+	n.stops = append(n.stops, n.Ledger.Close, n.monitor.close) // metrics must not be read from a closed ledger
 	if c.DigestFile != "" {
 		digests, err := startDigestFile(c.DigestFile, cmp.Or(c.DigestInterval, DefaultDigestInterval), n.Ledger, c.Logger)
 		if err != nil {
@@ -126,9 +126,6 @@ func openLocal(dir string, o local.Options, metrics prometheus.Registerer) (Ledg
 	metrics.MustRegister(store.Metrics())
 	return store, nil
 }
-
-// HTTPAddr returns where /metrics, /healthz and /readyz are served, or "".
-func (n *Node) HTTPAddr() string { return n.monitor.addr }
 
 // Close drains the connections and seals the ledger.
 func (n *Node) Close() error { return n.close() }
