@@ -28,11 +28,12 @@ type testTree struct {
 	pages  *memoryPages
 	forest *Forest
 	root   Root
+	items  map[string]Item // what it should hold
 }
 
 func newTestTree(cacheSize int64) *testTree {
 	pages := &memoryPages{}
-	return &testTree{pages: pages, forest: NewForest(pages, NewCache(cacheSize))}
+	return &testTree{pages: pages, forest: NewForest(pages, NewCache(cacheSize)), items: map[string]Item{}}
 }
 
 func (tree *testTree) put(t testing.TB, edits map[string]Item) {
@@ -45,11 +46,21 @@ func (tree *testTree) put(t testing.TB, edits map[string]Item) {
 		*tree.pages = append(*tree.pages, slices.Clone(page))
 		return nil
 	})
-	root, err := w.Update(tree.root, keys, func(i int, _ Item) Item { return edits[string(keys[i])] })
+	update := w.Update
+	if len(keys)%2 == 0 {
+		update = w.UpdateAhead
+	}
+	root, err := update(tree.root, keys, func(i int, old Item) Item {
+		if old != tree.items[string(keys[i])] {
+			t.Errorf("key %q is edited from the wrong item", keys[i])
+		}
+		return edits[string(keys[i])]
+	})
 	if _, closeErr := w.Close(); err != nil || closeErr != nil {
 		t.Fatal(err, closeErr)
 	}
 	tree.root = root
+	maps.Copy(tree.items, edits)
 }
 
 // obviousRoot builds the tree level by level, straight from the rules of docs/format.md.
@@ -111,15 +122,13 @@ func TestAnyOrderAndBatchingGivesTheRootOfAFreshBuild(t *testing.T) {
 		r := rand.New(rand.NewPCG(seed, 1))
 		universe, batch := []int{5, 70, 900, 6000}[seed%4], []int{1, 3, 40, 700, 2000}[seed%5]
 		// With no cache at all, every node is rebuilt from its stored changes.
-		tree, want := newTestTree([]int64{0, 1 << 20}[seed/4%2]), map[string]Item{}
+		tree := newTestTree([]int64{0, 1 << 20}[seed/4%2])
 		for range min(60, 8000/batch) {
-			edits := randomEdits(r, batch, universe)
-			tree.put(t, edits)
-			maps.Copy(want, edits)
+			tree.put(t, randomEdits(r, batch, universe))
 		}
 		fresh := newTestTree(1 << 20)
-		fresh.put(t, want)
-		if obvious := obviousRoot(want); tree.root.Hash != obvious || fresh.root.Hash != obvious {
+		fresh.put(t, tree.items)
+		if obvious := obviousRoot(tree.items); tree.root.Hash != obvious || fresh.root.Hash != obvious {
 			t.Fatalf("seed %d: edited %s, fresh %s, by the rules %s", seed, tree.root.Hash, fresh.root.Hash, obvious)
 		}
 	}
@@ -128,13 +137,11 @@ func TestAnyOrderAndBatchingGivesTheRootOfAFreshBuild(t *testing.T) {
 func TestEveryOldRootAgreesWithASortedMap(t *testing.T) {
 	for seed := range uint64(8) {
 		r := rand.New(rand.NewPCG(seed, 2))
-		tree, state := newTestTree(16<<10), map[string]Item{}
+		tree := newTestTree(16 << 10)
 		past := map[Root]map[string]Item{}
 		for range 40 {
-			edits := randomEdits(r, 60, 1500)
-			tree.put(t, edits)
-			maps.Copy(state, edits)
-			past[tree.root] = maps.Clone(state)
+			tree.put(t, randomEdits(r, 60, 1500))
+			past[tree.root] = maps.Clone(tree.items)
 		}
 		for root, want := range past {
 			ends := []string{randomKey(r, 1500), randomKey(r, 1500)}
@@ -170,12 +177,11 @@ func TestUpdateRefusesKeysOutOfOrder(t *testing.T) {
 // Whatever the pages hold, a scan gives the true keys and hashes or says that a node is damaged.
 func FuzzDamagedPages(f *testing.F) {
 	r := rand.New(rand.NewPCG(3, 3))
-	tree, want := newTestTree(0), map[string]Item{}
+	tree := newTestTree(0)
 	for range 6 {
-		edits := randomEdits(r, 50, 120)
-		tree.put(f, edits)
-		maps.Copy(want, edits)
+		tree.put(f, randomEdits(r, 50, 120))
 	}
+	want := tree.items
 	for range 300 {
 		f.Add(r.Uint(), r.Uint(), []byte{byte(r.Uint())})
 	}

@@ -3,6 +3,7 @@ package kvmap
 import (
 	"bytes"
 	"errors"
+	"math/bits"
 	"slices"
 )
 
@@ -17,10 +18,11 @@ type Writer struct {
 	replaced []Ref
 
 	// The state of one Update.
-	keys   [][]byte
-	next   int // the first of keys not applied yet
-	edit   Edit
-	levels []openNode
+	keys    [][]byte
+	next    int // the first of keys not applied yet
+	edit    Edit
+	levels  []openNode
+	entries []entry // scratch
 }
 
 // Edit returns the new item of the i'th key of an update, given its old one: zero if the key is new.
@@ -63,7 +65,7 @@ func (w *Writer) turnPage() error {
 //
 // It streams the old tree's entries, edited, through one open node a level. A
 // subtree with no edit passes whole, but only when no node below it is open:
-// then cutting its entries afresh would give the very same nodes.
+// then cutting its entries afresh would give the very same nodes. One that gains no key is patched: see visit.
 func (w *Writer) Update(root Root, keys [][]byte, edit Edit) (Root, error) {
 	if len(keys) == 0 {
 		return root, nil
@@ -78,7 +80,7 @@ func (w *Writer) Update(root Root, keys [][]byte, edit Edit) (Root, error) {
 	if root.Ref == 0 {
 		err = w.insertBelow(nil)
 	} else {
-		err = w.rewrite(root, true)
+		err = w.rewrite(root, true, nil)
 	}
 	for level := 0; err == nil; level++ {
 		open := w.open(level).entries
@@ -99,31 +101,50 @@ func (w *Writer) open(level int) *openNode {
 	return &w.levels[level]
 }
 
-// rewrite streams a node's entries, edited. The tree's last node also takes the keys beyond its end.
-func (w *Writer) rewrite(at Root, isLast bool) error {
+// isOpenBelow reports whether a node is being filled at any level below one.
+func (w *Writer) isOpenBelow(level int) bool {
+	return slices.ContainsFunc(w.levels[:min(level, len(w.levels))], func(o openNode) bool { return len(o.entries) > 0 })
+}
+
+// rewrite edits a node. The tree's last node also takes the keys beyond its end.
+func (w *Writer) rewrite(at Root, isLast bool, parent *visit) error {
 	n, err := w.forest.load(at)
 	if err != nil {
 		return err
 	}
 	w.replaced = append(w.replaced, at.Ref)
-	open := w.open(n.level)
-	open.base, open.baseRef = n, at.Ref
-	if n.level == 0 {
-		return w.rewriteLeaf(n, isLast)
+	v := visit{parent: parent, old: n, ref: at.Ref}
+	if w.isOpenBelow(n.level + 1) {
+		w.stream(&v)
 	}
-	for i := 0; i < n.count && err == nil; i++ {
-		childIsLast := isLast && i == n.count-1
-		edited := w.next < len(w.keys) && (childIsLast || bytes.Compare(w.keys[w.next], n.last(i)) <= 0)
-		if edited || slices.ContainsFunc(w.levels[:n.level], func(o openNode) bool { return len(o.entries) > 0 }) {
-			err = w.rewrite(Root{Hash: n.hashes[2*i], Ref: n.children[i]}, childIsLast)
-		} else {
-			err = w.add(n.level, n.entry(i))
+	if n.level == 0 {
+		places, ok := w.placesIn(n, isLast)
+		if v.streaming || !ok {
+			w.stream(&v)
+			return w.streamLeaf(n, isLast)
+		}
+		for ; places != 0; places, w.next = places&(places-1), w.next+1 {
+			i := bits.TrailingZeros64(places)
+			v.patch(i, w.edit(w.next, n.item(i)), 0)
+		}
+		return w.closePatched(&v)
+	}
+	for ; v.next < n.count && err == nil; v.next++ {
+		childIsLast := isLast && v.next == n.count-1
+		edited := w.next < len(w.keys) && (childIsLast || bytes.Compare(w.keys[w.next], n.last(v.next)) <= 0)
+		if edited || (v.streaming && w.isOpenBelow(n.level)) {
+			err = w.rewrite(Root{Hash: n.hashes[2*v.next], Ref: n.children[v.next]}, childIsLast, &v)
+		} else if v.streaming {
+			err = w.add(n.level, n.entry(v.next))
 		}
 	}
-	return err
+	if err != nil || v.streaming {
+		return err
+	}
+	return w.closePatched(&v)
 }
 
-func (w *Writer) rewriteLeaf(n *node, isLast bool) error {
+func (w *Writer) streamLeaf(n *node, isLast bool) error {
 	for i := range n.count {
 		e := n.entry(i)
 		if err := w.insertBelow(e.last); err != nil {
@@ -167,28 +188,43 @@ func (w *Writer) add(level int, e entry) error {
 func (w *Writer) closeNode(level int) error {
 	open := w.open(level)
 	n := newNode(level, open.entries, open.base)
-	ref := Ref(w.number<<offsetBits | uint64(len(w.page)))
-	w.appendStored(n, open)
-	open.entries = open.entries[:0]
-	w.forest.cache.put(cacheKey{w.forest.id, ref}, n)
-	if len(w.page) >= pageSize {
-		if err := w.turnPage(); err != nil {
-			return err
-		}
+	ref, start := w.nextRef(), len(w.page)
+	if open.base != nil {
+		w.page = appendNode(w.page, level, open.entries, open.base, open.baseRef)
 	}
-	return w.add(level+1, entry{first: n.first(0), last: n.last(n.count - 1), Item: Item{Hash: n.hash()}, child: ref, boundary: n.endsParent})
+	if open.base == nil || !w.keepsChanges(n, open.base, start) {
+		w.page = appendNode(w.page[:start], level, open.entries, nil, 0)
+	}
+	if open.entries = open.entries[:0]; open.base != nil && bytes.Compare(n.last(n.count-1), open.base.last(open.base.count-1)) >= 0 {
+		open.base = nil // the nodes that follow share nothing with it
+	}
+	if err := w.stored(n, ref); err != nil {
+		return err
+	}
+	return w.addParentEntry(n, ref)
 }
 
-// appendStored stores n as changes to its base, unless a full copy is nearly as small or the changes since the last have piled up.
-func (w *Writer) appendStored(n *node, open *openNode) {
-	start := len(w.page)
-	if base := open.base; base != nil && base.changes < maxChanges {
-		w.page = appendNode(w.page, n.level, open.entries, base, open.baseRef)
-		n.changes, n.changeBytes = base.changes+1, base.changeBytes+len(w.page)-start
-		if n.changeBytes < 2*n.fullSize() && len(w.page)-start < n.fullSize()*3/4 {
-			return
-		}
+func (w *Writer) nextRef() Ref { return Ref(w.number<<offsetBits | uint64(len(w.page))) }
+
+// keepsChanges reports whether n should stay stored as the changes to its base that the page has from start on.
+// It should not if a full copy is nearly as small, or the changes since the last have piled up.
+func (w *Writer) keepsChanges(n, base *node, start int) bool {
+	size := len(w.page) - start
+	if base.changes >= maxChanges || base.changeBytes+size >= 2*n.fullSize() || size >= n.fullSize()*3/4 {
+		return false
 	}
-	n.changes, n.changeBytes = 0, 0
-	w.page = appendNode(w.page[:start], n.level, open.entries, nil, 0)
+	n.changes, n.changeBytes = base.changes+1, base.changeBytes+size
+	return true
+}
+
+// stored caches a node that is now on the page, and turns that if it is full.
+func (w *Writer) stored(n *node, ref Ref) error {
+	if w.forest.cache.put(cacheKey{w.forest.id, ref}, n); len(w.page) < pageSize {
+		return nil
+	}
+	return w.turnPage()
+}
+
+func (w *Writer) addParentEntry(n *node, ref Ref) error {
+	return w.add(n.level+1, entry{first: n.first(0), last: n.last(n.count - 1), Item: Item{Hash: n.hash()}, child: ref, boundary: n.endsParent})
 }

@@ -252,11 +252,11 @@ func TestForgeryProvesAbsenceOnTheWrongShard(t *testing.T) {
 
 func TestForgeryComesFromAnotherLedger(t *testing.T) {
 	ours := newWorld(t, 1)
-	for _, theirs := range []*world{newWorldOf(t, 1, 2), newWorld(t, 2)} {
+	for _, theirs := range []*world{newWorldOn(t, openInMemory(t), 1, 2), newWorld(t, 2)} {
 		refused(t, ours.digest(1), rowOf(7), theirs.prove(rowOf(7)), "another ledger")
 		refused(t, ours.digest(0), rowOf(7), theirs.prove(rowOf(7), theirs.digest(0)), "another ledger")
 	}
-	theirs := newWorldOf(t, 1, 2)
+	theirs := newWorldOn(t, openInMemory(t), 1, 2)
 	refused(t, ours.digest(1), rowOf(7), replaced(t, theirs.prove(rowOf(7))[0], theirs.id.Key[:], ours.id.Key[:]), "do not hash to a digest")
 }
 

@@ -62,7 +62,7 @@ func putIn(name verify.TableName, id int, note []byte) verify.Write {
 func remove(id int) verify.Write { return verify.Write{Key: account(id), Deleted: true} }
 
 // newWorld returns a ledger whose block 1 makes two tables.
-func newWorld(t testing.TB, shards int) *world { return newWorldOf(t, shards, 1) }
+func newWorld(t testing.TB, shards int) *world { return newWorldOn(t, openInMemory(t), shards, 1) }
 
 func openInMemory(t testing.TB) *ledger.DB {
 	t.Helper()
@@ -72,9 +72,8 @@ func openInMemory(t testing.TB) *ledger.DB {
 	return db
 }
 
-func newWorldOf(t testing.TB, shards int, keySeed byte) *world {
+func newWorldOn(t testing.TB, db *ledger.DB, shards int, keySeed byte) *world {
 	t.Helper()
-	db := openInMemory(t)
 	w := &world{TB: t, db: db, now: 1_800_000_000_000_000, pending: make([][]verify.Tx, shards), model: map[string][]verify.Version{}}
 	w.key = ed25519.NewKeyFromSeed(bytes.Repeat([]byte{keySeed}, ed25519.SeedSize))
 	w.id = verify.Identity{Key: verify.PublicKeyOf(w.key), Shards: shards}
