@@ -129,6 +129,8 @@ SELECT n, _op FROM history.u WHERE id = 3 ORDER BY _time;
 --> 6 | update
 --> 6 | insert
 --> SELECT 3
+VERIFY SELECT * FROM history.u AS OF BLOCK 0 WHERE id = 3;
+--> ERROR 42P01
 CREATE TABLE u (other text);
 --> CREATE TABLE
 SELECT other, _op FROM history.u;

@@ -173,16 +173,18 @@ func (s *selectStatement) Start(x *query.Execution) (run.Result, error) {
 }
 
 func (s *selectStatement) question(x *query.Execution) (q verify.Question, err error) {
-	q = verify.Question{Kind: verify.Rows, Table: s.name(), Reverse: s.descending, Moment: s.Last}
+	q = verify.Question{Kind: verify.Rows, Table: s.name(), Reverse: s.descending}
 	if s.isHistory {
 		q.Kind, q.Reverse = verify.History, false
 	}
-	if moment, inPast := x.Session.Moment(); s.Last.Kind == verify.Newest {
-		if s.past != nil {
-			q.Moment, _ = x.Past(s.past)
-		} else if inPast {
-			q.Moment = moment
+	if q.Moment, _ = x.Session.Moment(); s.past != nil {
+		q.Moment, _ = x.Past(s.past)
+	}
+	if m := q.Moment; s.Last.Kind != verify.Newest { // the table has been dropped, and only its last moment can describe it
+		if m.HasBlock() && m.Block < s.Last.Block || m.Until() <= s.Last.Time {
+			return q, sqlerr.New(sqlerr.UndefinedTable, `relation "%s" does not exist at that moment`, s.Name)
 		}
+		q.Moment = s.Last
 	}
 	if q.Spans, err = x.Spans(s.filter); err != nil || s.limit == nil {
 		return q, err

@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
@@ -137,4 +138,25 @@ func TestProxyAgreesWithItsServerOnLongReads(t *testing.T) {
 		}
 	}
 	harness.Check(t, c.Err())
+}
+
+func TestProxyLetsEveryWriterOfAHotRowThrough(t *testing.T) {
+	t.Parallel()
+	_, admin, c, _ := trustBank(t, client.Options{})
+	proxy := trustProxy(t, c)
+	var writers sync.WaitGroup
+	for range 16 {
+		conn := harness.Connect(t, proxy)
+		writers.Go(func() {
+			for range 5 {
+				if _, err := conn.Exec(t.Context(), "UPDATE accounts SET balance = balance + 1 WHERE id = 0"); err != nil {
+					t.Error(err)
+				}
+			}
+		})
+	}
+	writers.Wait()
+	if balance := harness.Value[int](t, admin, "SELECT balance FROM accounts WHERE id = 0"); balance != 1080 {
+		t.Errorf("the balance is %d", balance)
+	}
 }
