@@ -80,7 +80,7 @@ func TestMetricsCountLeadsAndMembers(t *testing.T) {
 		w.form(w.machines...)
 		leader := w.leaderOf(0)
 		w.others(leader)[0].crash(true)
-		time.Sleep(5 * time.Second)
+		time.Sleep(6 * time.Second)
 		registry := prometheus.NewPedanticRegistry()
 		w.check(registry.Register(leader.node().Metrics()))
 		families, err := registry.Gather()

@@ -18,13 +18,13 @@ const (
 	// PulseInterval is the time between two pulses, and between two calls of Tick.
 	PulseInterval = 500 * time.Millisecond
 	// maxSilence is how many ticks without a pulse make a node count as down.
-	maxSilence = 5
+	maxSilence = 8
 )
 
 // Leader is a belief about who leads a group.
 type Leader struct {
-	Node  peer.ID // 0: nobody
-	Since time.Time
+	Node  peer.ID   // 0: nobody
+	Since time.Time // for nobody, when the last leader was last heard
 	// Lasts ends when the belief does.
 	Lasts context.Context
 
@@ -54,7 +54,7 @@ type Directory struct {
 func New(groups int) *Directory {
 	d := &Directory{leaders: make([]atomic.Pointer[Leader], groups), contacts: map[peer.ID]*Contact{}}
 	for group := range d.leaders {
-		d.setLeader(peer.Group(group), 0, 0)
+		d.setLeader(peer.Group(group), 0, 0, 0)
 	}
 	return d
 }
@@ -115,9 +115,9 @@ func (d *Directory) Heard(p Pulse) {
 	for g, reign := range reigns {
 		switch group, known := peer.Group(g), d.leaders[g].Load(); {
 		case reign > known.term, reign != 0 && reign == known.term && known.Node == 0:
-			d.setLeader(group, p.From, reign)
+			d.setLeader(group, p.From, reign, 0)
 		case reign == 0 && known.Node == p.From:
-			d.setLeader(group, 0, known.term)
+			d.setLeader(group, 0, known.term, 0)
 		}
 	}
 }
@@ -130,7 +130,7 @@ func (d *Directory) Rumour(group peer.Group, node peer.ID) {
 		return
 	}
 	if known := d.Leader(group); known.Node == 0 && known.term == 0 {
-		d.setLeader(group, node, 0)
+		d.setLeader(group, node, 0, 0)
 	}
 }
 
@@ -166,13 +166,13 @@ func (d *Directory) markDown(node peer.ID, c *Contact) {
 	}
 	for group := range d.leaders {
 		if known := d.leaders[group].Load(); known.Node == node {
-			d.setLeader(peer.Group(group), 0, known.term)
+			d.setLeader(peer.Group(group), 0, known.term, time.Duration(c.silence)*PulseInterval)
 		}
 	}
 }
 
-func (d *Directory) setLeader(group peer.Group, node peer.ID, term uint64) {
-	l := &Leader{Node: node, Since: time.Now(), term: term}
+func (d *Directory) setLeader(group peer.Group, node peer.ID, term uint64, ago time.Duration) {
+	l := &Leader{Node: node, Since: time.Now().Add(-ago), term: term}
 	l.Lasts, l.end = context.WithCancel(context.Background())
 	if old := d.leaders[group].Swap(l); old != nil {
 		old.end()

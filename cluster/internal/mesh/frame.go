@@ -1,6 +1,7 @@
 package mesh
 
 import (
+	"bytes"
 	"context"
 	"encoding/binary"
 	"errors"
@@ -66,7 +67,7 @@ type stream interface {
 
 // readFrames hands on the frames of a stream until it fails. It joins the parts of a call, so each has one frameLast.
 func readFrames(s stream, handle func(frame)) error {
-	parts := map[uint64][]byte{}
+	parts := map[uint64][][]byte{}
 	for {
 		var batch []byte
 		if err := s.RecvMsg(&batch); err != nil {
@@ -80,12 +81,14 @@ func readFrames(s stream, handle func(frame)) error {
 			batch = rest
 			earlier, split := parts[f.call]
 			if f.kind == framePart {
-				parts[f.call] = append(earlier, f.payload...)
+				parts[f.call] = append(earlier, f.payload)
 				continue
 			}
 			if split {
-				delete(parts, f.call)
-				f.payload = append(earlier, f.payload...)
+				// Growing one slice would copy it whole, which Go cannot interrupt to send a heartbeat.
+				if delete(parts, f.call); f.kind == frameLast {
+					f.payload = bytes.Join(append(earlier, f.payload), nil)
+				}
 			}
 			handle(f)
 		}

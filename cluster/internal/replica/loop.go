@@ -21,7 +21,7 @@ func (r *Replica) loop() {
 		case <-r.wake:
 			r.takeInbox()
 		case <-timer.C:
-			timer.Reset(Tick)
+			timer.Reset(r.strain.tick())
 			r.takeInbox() // a heartbeat that is already here counts
 			r.tick()
 		case <-r.notices.timer.C:
@@ -125,6 +125,7 @@ func (r *Replica) dispatch() {
 func (r *Replica) route(m *raftpb.Message) {
 	switch m.GetTo() {
 	case raft.LocalAppendThread:
+		r.strain.add(m.GetEntries())
 		r.config.Log.Append(m, func() { r.respond(m.GetResponses()) })
 	case raft.LocalApplyThread:
 		r.applier.enqueue(applyTask{committed: m})

@@ -92,6 +92,7 @@ type Replica struct {
 	election  election
 	steering  steering
 	notices   notices
+	strain    strain
 }
 
 // inbox is what has arrived for the loop.

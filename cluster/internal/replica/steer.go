@@ -154,7 +154,7 @@ func (r *Replica) heir(conf raftlog.Conf, keepingUp map[peer.Replica]bool) peer.
 		}
 	}
 	want := s.target.Leader
-	if s.target.ReachedBy(conf) && fit(want) && (s.eager || s.now-s.followers[want].wellSince >= calmTicks) {
+	if s.target.ReachedBy(conf) && fit(want) && !r.strain.high() && (s.eager || s.now-s.followers[want].wellSince >= calmTicks) {
 		return want
 	}
 	return 0

@@ -115,7 +115,7 @@ func OnCall[Q, R any](e *Endpoint, op Op, handle func(context.Context, peer.Grou
 // Call has the node at an address handle a request. A failure of the network, not of the handler, wraps ErrNoAnswer.
 func Call[R, Q any](ctx context.Context, e *Endpoint, address string, op Op, group peer.Group, request Q) (R, error) {
 	var result R
-	message, err := encode(e.Header(op, group, 245), &request)
+	message, err := encode(e.Header(op, group, 100), &request)
 	if err != nil {
 		return result, err
 	}
