@@ -56,12 +56,12 @@ func like(c *run.Context, s, against string) (bool, error) {
 }
 
 func matchingRegexp(options pattern.Options) matcher {
-	return func(_ *run.Context, s, expression string) (bool, error) {
+	return func(c *run.Context, s, expression string) (bool, error) {
 		re, err := pattern.Compile(expression, options)
 		if err != nil {
 			return false, err
 		}
-		return re.Matches(s)
+		return re.Matches(s, c.Interrupted)
 	}
 }
 

@@ -85,7 +85,7 @@ func atLeast(least int64, name string, value int64) error {
 // each stops when visit returns false.
 func (s search) each(visit func(pattern.Match) bool) error {
 	var interrupted error
-	err := s.re.Each(s.text, s.from, func(m pattern.Match) bool {
+	err := s.re.Each(s.text, s.from, s.c.Interrupted, func(m pattern.Match) bool {
 		interrupted = s.c.Interrupted()
 		return interrupted == nil && visit(m)
 	})
@@ -124,7 +124,7 @@ func regexpLike(c *run.Context, args []types.Value) (types.Value, error) {
 	if err != nil {
 		return types.Null, err
 	}
-	return boolean.result(s.re.Matches(s.text))
+	return boolean.result(s.re.Matches(s.text, c.Interrupted))
 }
 
 func regexpMatch(c *run.Context, args []types.Value) (types.Value, error) {

@@ -182,6 +182,7 @@ func TestLongWorkCanBeCancelled(t *testing.T) {
 	long := strings.Repeat("a", 5000)
 	for name, literals := range map[string][]string{
 		"pg_sleep": {"3600"}, "like": {long, "%" + long[2500:] + "b"}, "regexp_count": {long, "a"},
+		"regexp_like":    {long, "(a{1,200}){5}b"},
 		"jsonb_contains": {"[" + strings.Repeat("0,", 100) + "1]", "[" + strings.Repeat("1,", 100) + "1]"},
 	} {
 		call, args := bind(t, name, slices.Repeat([]types.OID{types.Unknown}, len(literals)), literals...)

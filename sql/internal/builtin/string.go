@@ -131,24 +131,49 @@ func signedOffset(s string, n int64, fromEnd bool) int {
 }
 
 func registerTrims() {
-	for _, trim := range []struct {
-		name        string
-		code        func(s, set string) string
-		left, right bool
-	}{{"btrim", strings.Trim, true, true}, {"ltrim", strings.TrimLeft, true, false}, {"rtrim", strings.TrimRight, false, true}} {
+	for _, ends := range []trimmer{{"btrim", true, true}, {"ltrim", true, false}, {"rtrim", false, true}} {
 		Register(
-			pure2(trim.name, text, text, text, trim.code).defaults(types.NewText(" ")),
-			pure2(trim.name, bytea, bytea, bytea, func(s, set string) string {
-				for trim.left && s != "" && strings.IndexByte(set, s[0]) >= 0 {
-					s = s[1:]
-				}
-				for trim.right && s != "" && strings.IndexByte(set, s[len(s)-1]) >= 0 {
-					s = s[:len(s)-1]
-				}
-				return s
-			}),
+			pure2(ends.name, text, text, text, ends.trimText).defaults(types.NewText(" ")),
+			pure2(ends.name, bytea, bytea, bytea, ends.trimBytes),
 		)
 	}
+}
+
+type trimmer struct {
+	name        string
+	left, right bool
+}
+
+func (t trimmer) trimText(s, set string) string {
+	if characterCount(set) == byteCount(set) { // ASCII bytes are no part of any other character
+		return t.trimBytes(s, set)
+	}
+	members := map[rune]bool{}
+	for _, r := range set {
+		members[r] = true
+	}
+	inSet := func(r rune) bool { return members[r] }
+	if t.left {
+		s = strings.TrimLeftFunc(s, inSet)
+	}
+	if t.right {
+		s = strings.TrimRightFunc(s, inSet)
+	}
+	return s
+}
+
+func (t trimmer) trimBytes(s, set string) string {
+	var inSet [256]bool
+	for _, b := range []byte(set) {
+		inSet[b] = true
+	}
+	for t.left && s != "" && inSet[s[0]] {
+		s = s[1:]
+	}
+	for t.right && s != "" && inSet[s[len(s)-1]] {
+		s = s[:len(s)-1]
+	}
+	return s
 }
 
 // initcap, like upper and lower, knows only ASCII letters, as collation C does.

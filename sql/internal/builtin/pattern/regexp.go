@@ -43,6 +43,7 @@ func (o *Options) Set(flag rune) bool {
 // Regexp is a compiled regular expression. It is safe for concurrent use.
 type Regexp struct {
 	Groups int
+	size   int
 
 	// A linear expression is searched for by first. Go's engine cannot start within a text, so later
 	// searches start one character early, with an expression that skips that character.
@@ -89,7 +90,7 @@ func compile(pattern string, options Options) (*Regexp, error) {
 	if err := t.translate(); err != nil {
 		return nil, err
 	}
-	re := &Regexp{Groups: t.groups}
+	re := &Regexp{Groups: t.groups, size: t.size + 1}
 	source := t.source(t.shortest)
 	linear := func(source string) (*regexp.Regexp, error) {
 		compiled, err := regexp.Compile(source)
@@ -123,13 +124,45 @@ func searchError(err error) error {
 	return err
 }
 
-// Matches reports whether the expression matches any part of s.
-func (re *Regexp) Matches(s string) (bool, error) {
-	if re.backtracking == nil {
+// interruptibleText gives a text to the linear engine, and ends it early if the search is interrupted.
+type interruptibleText struct {
+	*strings.Reader
+	interrupted func() error
+	err         error
+}
+
+func (t *interruptibleText) ReadRune() (r rune, size int, err error) {
+	if t.err = t.interrupted(); t.err != nil {
+		return 0, 0, t.err
+	}
+	return t.Reader.ReadRune()
+}
+
+// isQuick reports whether a linear search of s is sure to end too soon to need interrupting.
+func (re *Regexp) isQuick(s string) bool { return len(s)*re.size < 1<<22 }
+
+func (re *Regexp) search(linear *regexp.Regexp, s string, interrupted func() error) (Match, error) {
+	if re.isQuick(s) {
+		return linear.FindStringSubmatchIndex(s), nil
+	}
+	text := interruptibleText{Reader: strings.NewReader(s), interrupted: interrupted}
+	if m := linear.FindReaderSubmatchIndex(&text); text.err == nil {
+		return m, nil
+	}
+	return nil, text.err
+}
+
+// Matches reports whether the expression matches any part of s. A long search stops once interrupted gives an error.
+func (re *Regexp) Matches(s string, interrupted func() error) (bool, error) {
+	switch {
+	case re.backtracking != nil:
+		matched, err := re.backtracking.MatchString(s)
+		return matched, searchError(err)
+	case re.isQuick(s):
 		return re.first.MatchString(s), nil
 	}
-	matched, err := re.backtracking.MatchString(s)
-	return matched, searchError(err)
+	m, err := re.search(re.first, s, interrupted)
+	return m != nil, err
 }
 
 // Match is the start and end, in bytes, of a match and then of each group. Those of a group that took no part are -1.
@@ -153,12 +186,12 @@ func (m Match) shift(by int) Match {
 }
 
 // Each visits the matches that start at or after an offset, until visit returns false. An empty match may follow another match at once.
-func (re *Regexp) Each(s string, from int, visit func(Match) bool) error {
+func (re *Regexp) Each(s string, from int, interrupted func() error, visit func(Match) bool) error {
 	if re.backtracking != nil {
 		return searchError(re.eachBacktracking(s, from, visit))
 	}
 	for from <= len(s) {
-		m, err := re.find(s, from)
+		m, err := re.find(s, from, interrupted)
 		if m == nil || !visit(m) {
 			return err
 		}
@@ -170,24 +203,26 @@ func (re *Regexp) Each(s string, from int, visit func(Match) bool) error {
 	return nil
 }
 
-func (re *Regexp) find(s string, from int) (m Match, err error) {
-	if from == 0 {
-		m = re.first.FindStringSubmatchIndex(s)
-	} else {
-		later, err := re.later()
-		if err != nil {
+func (re *Regexp) find(s string, from int, interrupted func() error) (m Match, err error) {
+	linear := re.first
+	_, before := utf8.DecodeLastRuneInString(s[:from])
+	if before > 0 {
+		if linear, err = re.later(); err != nil {
 			return nil, err
 		}
-		_, before := utf8.DecodeLastRuneInString(s[:from])
-		if m = Match(later.FindStringSubmatchIndex(s[from-before:])).shift(from - before); m != nil {
-			_, skipped := utf8.DecodeRuneInString(s[m[0]:])
-			m[0] += skipped
-		}
 	}
-	if m != nil && re.dissect != nil {
-		if groups := Match(re.dissect.FindStringSubmatchIndex(s[m[0]:m[1]])); groups != nil {
-			m = groups.shift(m[0])
-		}
+	if m, err = re.search(linear, s[from-before:], interrupted); m == nil {
+		return nil, err
+	}
+	if m = m.shift(from - before); before > 0 {
+		_, skipped := utf8.DecodeRuneInString(s[m[0]:])
+		m[0] += skipped
+	}
+	if re.dissect == nil {
+		return m, nil
+	}
+	if groups, err := re.search(re.dissect, s[m[0]:m[1]], interrupted); groups != nil || err != nil {
+		return groups.shift(m[0]), err
 	}
 	return m, nil
 }

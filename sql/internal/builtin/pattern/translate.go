@@ -14,6 +14,7 @@ import (
 const (
 	maxRepeat  = 255
 	maxNesting = 500
+	maxSize    = 100_000
 	wordClass  = `[0-9A-Za-z_]`
 	wordStart  = `(?<!` + wordClass + `)(?=` + wordClass + `)`
 	wordEnd    = `(?<=` + wordClass + `)(?!` + wordClass + `)`
@@ -32,6 +33,7 @@ type translator struct {
 	rest string
 
 	pieces []piece
+	size   int // of the pieces, with bounded repeats written out
 	groups int
 	closed []int // the groups that back references may name
 	// The first and outermost quantifier or alternation decides whether the whole match is as short or as long as possible.
@@ -40,7 +42,10 @@ type translator struct {
 	backtracks        bool
 }
 
-func (t *translator) emit(text string) { t.pieces = append(t.pieces, piece{text: text}) }
+func (t *translator) emit(text string) {
+	t.pieces = append(t.pieces, piece{text: text})
+	t.size++
+}
 
 func (t *translator) take(prefix string) (found bool) {
 	t.rest, found = strings.CutPrefix(t.rest, prefix)
@@ -63,8 +68,11 @@ func (t *translator) source(allLazy bool) string {
 	var out strings.Builder
 	for _, p := range t.pieces {
 		text := p.text
-		if t.backtracks && text == `\b` { // that engine's own would count all of Unicode's letters
+		switch { // the backtracking engine's own boundaries would count all of Unicode's letters
+		case t.backtracks && text == `\b`:
 			text = `(?:` + wordStart + `|` + wordEnd + `)`
+		case t.backtracks && text == `\B`:
+			text = `(?!` + wordStart + `|` + wordEnd + `)`
 		}
 		if out.WriteString(text); p.quantifier && (p.lazy || allLazy) {
 			out.WriteByte('?')
@@ -125,10 +133,10 @@ func (t *translator) branches(depth int, inLookaround bool) error {
 			t.prefer(first-1, false) // at the parenthesis, so before any quantifier within
 			continue
 		}
-		start := len(t.pieces)
+		start, sizeBefore := len(t.pieces), t.size
 		repeatable, err := t.atom(depth, inLookaround)
 		if t.skipComments(); err == nil && repeatable && t.atQuantifier() {
-			err = t.quantifier(start)
+			err = t.quantifier(start, t.size-sizeBefore)
 		}
 		if err != nil {
 			return err
@@ -144,7 +152,7 @@ func (t *translator) atQuantifier() bool {
 
 var bound = regexp.MustCompile(`^\{(\d+)(,?)(\d*)(.?)`)
 
-func (t *translator) quantifier(atomStart int) error {
+func (t *translator) quantifier(atomStart, atomSize int) error {
 	p, fixed := piece{text: t.rest[:1], quantifier: true}, false
 	if found := bound.FindStringSubmatch(t.rest); found != nil {
 		least, _ := strconv.Atoi(found[1])
@@ -156,6 +164,9 @@ func (t *translator) quantifier(atomStart int) error {
 			return invalid("invalid repetition count(s)")
 		}
 		p.text, fixed = found[0], found[2] == ""
+		if t.size += atomSize * max(least, most); t.size > maxSize {
+			return tooComplex()
+		}
 	}
 	t.take(p.text)
 	if p.lazy = t.take("?"); p.lazy && p.text == "{1,1}" { // its only use is to make its atom lazy

@@ -183,8 +183,7 @@ func (r *timeReader) keyword(it item, delimited bool) error {
 	case "RM":
 		return r.choice(it, month, 1, strings.Fields("I II III IV V VI VII VIII IX X XI XII"))
 	case "Y,YYY":
-		r.rest = strings.Replace(r.rest, ",", "", 1)
-		it.keyword = "YYYY"
+		return r.yearWithComma(it)
 	case "TZH":
 		r.readZoneSign()
 	case "TZM":
@@ -193,6 +192,16 @@ func (r *timeReader) keyword(it item, delimited bool) error {
 		r.twelveHour = true
 	}
 	return r.number(it, delimited)
+}
+
+func (r *timeReader) yearWithComma(it item) error {
+	thousands, rest, _ := strings.Cut(r.rest, ",")
+	units := rest[:min(len(rest), 3)]
+	n, err := strconv.ParseInt(thousands+units, 10, 32)
+	if r.rest = rest[len(units):]; err != nil || len(units) < 3 {
+		return badFormat(`invalid input string for "Y,YYY"`)
+	}
+	return r.set(year, n, it)
 }
 
 // readZoneSign also finds a minus that was skipped as a separator.

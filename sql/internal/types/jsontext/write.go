@@ -9,8 +9,9 @@ import (
 	"github.com/glassdb/glassdb/sql/sqlerr"
 )
 
-// MaxLength bounds what is written, which can be far longer than what was read: 1e9999 has 10,000 digits.
-const MaxLength = 256 << 20
+// maxGrowth bounds how much longer the output may be than twice the input. A short text can ask
+// for a great deal: 1e99999 has 100,000 digits, and indentation is quadratic in depth.
+const maxGrowth = 16 << 20
 
 // Style says how to write a value. The zero Style has no white space, and leaves keys and numbers as they are.
 type Style struct {
@@ -29,7 +30,7 @@ func Rewrite(text string, style Style) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	w := writer{Style: style, out: make([]byte, 0, len(text)+len(text)/4)}
+	w := writer{Style: style, out: make([]byte, 0, len(text)+len(text)/4), limit: 2*len(text) + maxGrowth}
 	if err := w.value(root, 0); err != nil || string(w.out) == text {
 		return text, err
 	}
@@ -38,13 +39,14 @@ func Rewrite(text string, style Style) (string, error) {
 
 type writer struct {
 	Style
-	out []byte
+	out   []byte
+	limit int
 }
 
 func (w *writer) value(n Node, depth int) error {
 	switch kind := n.Kind(); {
-	case len(w.out) > MaxLength:
-		return sqlerr.New(sqlerr.ProgramLimitExceeded, "a JSON value can hold at most %d bytes", MaxLength)
+	case len(w.out) > w.limit:
+		return sqlerr.New(sqlerr.ProgramLimitExceeded, "the JSON value would grow to over %d bytes", w.limit)
 	case kind == Object:
 		return w.object(n, depth)
 	case kind == Array:
