@@ -2,6 +2,7 @@ package builtin
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/glassdb/glassdb/sql/internal/run"
 	"github.com/glassdb/glassdb/sql/internal/types"
@@ -179,16 +180,17 @@ func (j jsonType) expander(name string, kind jsontext.Kind, result types.OID, co
 }
 
 func wrongJSONKind(function string, given, wanted jsontext.Kind) error {
-	switch {
-	case function == "jsonb_array_elements" || function == "jsonb_array_elements_text":
-		if given == jsontext.Object {
-			return invalidParameter("cannot extract elements from an object")
-		}
-		return invalidParameter("cannot extract elements from a scalar")
-	case given < jsontext.Array:
-		return invalidParameter("cannot call %s on a scalar", function)
+	found := "a scalar"
+	if given >= jsontext.Array {
+		found = "an " + given.String()
 	}
-	return invalidParameter("cannot call %s on a non-%s", function, wanted)
+	switch {
+	case strings.HasPrefix(function, "jsonb_array_elements"):
+		return invalidParameter("cannot extract elements from %s", found)
+	case strings.HasPrefix(function, "jsonb_each"), given == jsontext.Object:
+		found = "a non-" + wanted.String()
+	}
+	return invalidParameter("cannot call %s on %s", function, found)
 }
 
 func registerContainment() {

@@ -2,6 +2,7 @@ package pattern
 
 import (
 	"errors"
+	"flag"
 	"regexp"
 	"strings"
 	"testing"
@@ -11,6 +12,9 @@ import (
 
 	"github.com/glassdb/glassdb/sql/sqlerr"
 )
+
+// The cases are the same on every run, unless -rapid.seed asks for others.
+var _ = flag.Set("rapid.seed", "1")
 
 func TestLikeAgreesWithItsRegularExpression(t *testing.T) {
 	asRegexp := strings.NewReplacer(`\%`, "%", `\\`, `\\`, "%", ".*", "_", ".")

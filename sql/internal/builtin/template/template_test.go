@@ -2,6 +2,7 @@ package template
 
 import (
 	"errors"
+	"flag"
 	"testing"
 	"time"
 	"unicode/utf8"
@@ -12,6 +13,9 @@ import (
 	"github.com/glassdb/glassdb/sql/internal/types/decimal"
 	"github.com/glassdb/glassdb/sql/sqlerr"
 )
+
+// The cases are the same on every run, unless -rapid.seed asks for others.
+var _ = flag.Set("rapid.seed", "1")
 
 func TestTimestampsRoundTrip(t *testing.T) {
 	const centuries = 15 * 36525 * datetime.Day

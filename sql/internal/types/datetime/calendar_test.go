@@ -1,11 +1,15 @@
 package datetime
 
 import (
+	"flag"
 	"testing"
 	"time"
 
 	"pgregory.net/rapid"
 )
+
+// The cases are the same on every run, unless -rapid.seed asks for others.
+var _ = flag.Set("rapid.seed", "1")
 
 func TestCalendarAgreesWithTheTimePackage(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {

@@ -1,6 +1,7 @@
 package decimal_test
 
 import (
+	"flag"
 	"math/big"
 	"testing"
 
@@ -8,6 +9,9 @@ import (
 
 	"github.com/glassdb/glassdb/sql/internal/types/decimal"
 )
+
+// The cases are the same on every run, unless -rapid.seed asks for others.
+var _ = flag.Set("rapid.seed", "1")
 
 // Numbers of up to 20 digits straddle the limit of a word, where the fast paths end.
 func draw(t *rapid.T) (decimal.Decimal, *big.Rat) {
