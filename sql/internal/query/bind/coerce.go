@@ -62,6 +62,7 @@ func typeModifier(node *pg.Node, location int32) int32 {
 }
 
 func (s *scope) typeCast(n *pg.TypeCast) *ir.Expr {
+	s.refuseRowType(n.TypeName)
 	to := resolveType(n.TypeName)
 	if array, element := n.Arg.GetAArrayExpr(), types.ElemOf(to.OID); array != nil && element != 0 {
 		e := &ir.Expr{Kind: ir.Array, Type: types.Of(types.ArrayOf(element)), Location: array.Location}
@@ -72,6 +73,15 @@ func (s *scope) typeCast(n *pg.TypeCast) *ir.Expr {
 	}
 	e := s.explicit(s.expr(n.Arg), to, cmp.Or(max(n.Location, 0), n.TypeName.Location))
 	return at(e, leftmost(e.Location, leftmost(n.Location, n.TypeName.Location)))
+}
+
+func (s *scope) refuseRowType(t *pg.TypeName) {
+	if len(t.Names) > 2 || types.ByName(lastName(t.Names)) != nil {
+		return
+	}
+	if schema, name := s.splitName(names(t.Names), t.Location); s.text.catalog.Resolve(s.path(), schema, name) != nil {
+		unsupported(t.Location, "a cast to a table's row type")
+	}
 }
 
 func (s *scope) explicit(e *ir.Expr, to types.Type, location int32) *ir.Expr {

@@ -19,6 +19,10 @@ func (s *scope) join(n *pg.JoinExpr) (ir.Node, []*item) {
 	left, right := leftItems[len(leftItems)-1], rightItems[len(rightItems)-1]
 	items := slices.Concat(leftItems, rightItems)
 
+	for _, it := range items {
+		it.joined = true
+	}
+
 	node := &ir.Join{Left: leftNode, Right: rightNode}
 	switch n.Jointype {
 	case pg.JoinType_JOIN_LEFT:

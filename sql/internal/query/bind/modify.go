@@ -141,6 +141,9 @@ func (s *scope) mirror(items []*item, r *Relation) *Scope {
 				copied.columns = append(copied.columns, c)
 			}
 		}
+		if it.joined && it.name != "" { // an outer join can make the row itself NULL
+			copied.row = it.wholeRow(-1).Replace(twin)
+		}
 		s.items = append(s.items, copied)
 	}
 	s.all = s.items

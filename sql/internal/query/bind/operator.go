@@ -129,7 +129,9 @@ func (s *scope) compareRows(name string, left, right []*ir.Expr, location int32)
 	for _, test := range tests {
 		pairs = append(pairs, test, s.operator("=", location, test.Args[0], test.Args[1]))
 	}
-	return ir.Test(ir.RowCompare, pairs...)
+	e := ir.Test(ir.RowCompare, pairs...)
+	s.checkRepeats(e, 2)
+	return e
 }
 
 func (s *scope) distinctFrom(left, right *ir.Expr, location int32) *ir.Expr {

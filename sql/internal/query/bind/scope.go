@@ -81,6 +81,7 @@ type item struct {
 	columns      []column
 	// qualifiedOnly is set for the inputs of a join, whose own item has their columns.
 	qualifiedOnly bool
+	joined        bool // it is within a JOIN
 	scalar        bool // a function whose value, rather than a row of it, the item's name stands for
 	oid           uint32
 	key           []*ir.Expr // the primary key's columns
@@ -267,7 +268,9 @@ func (s *scope) columnRef(ref *pg.ColumnRef) *ir.Expr {
 	if slices.Contains(systemColumns, name) && slices.ContainsFunc(s.items, func(it *item) bool { return it.oid != 0 }) {
 		unsupported(ref.Location, "the system column "+name)
 	}
-	fail(ref.Location, sqlerr.UndefinedColumn, "column %s does not exist", written)
+	e := sqlerr.New(sqlerr.UndefinedColumn, "column %s does not exist", written).At(ref.Location)
+	e.Hint = s.suggest(name)
+	raise(e)
 	return nil
 }
 

@@ -185,9 +185,7 @@ func (it *aggregate) accumulate(c *aggregateCall, s, number int) {
 			return
 		}
 	}
-	if err := set.accumulators[number].Add(it.m.context, c.values); err != nil {
-		it.m.fail(err)
-	}
+	set.groups.accumulate(set.accumulators[number], c.values)
 }
 
 func (it *aggregate) next() bool {
@@ -208,7 +206,7 @@ func (it *aggregate) next() bool {
 	for i, c := range it.calls {
 		number := it.group*len(it.calls) + i
 		if c.order != nil {
-			it.addSorted(c, set.accumulators[number], set.held[number])
+			it.addSorted(c, set, number)
 		}
 		*c.result = it.m.result(set.accumulators[number].Result(it.m.context))
 	}
@@ -216,8 +214,8 @@ func (it *aggregate) next() bool {
 	return true
 }
 
-func (it *aggregate) addSorted(c *aggregateCall, accumulator builtin.Accumulator, rows [][]types.Value) {
-	args := make([]types.Value, len(c.Args))
+func (it *aggregate) addSorted(c *aggregateCall, set *groupingSet, number int) {
+	args, rows := make([]types.Value, len(c.Args)), set.held[number]
 	if fill(args[:c.Direct], c.direct) && c.Call.Strict {
 		return
 	}
@@ -226,7 +224,7 @@ func (it *aggregate) addSorted(c *aggregateCall, accumulator builtin.Accumulator
 		if c.Distinct && i > 0 && c.order.compare(rows[i-1], row) == 0 {
 			continue
 		}
-		if copy(args[c.Direct:], row); !it.m.step() || !it.m.ok(accumulator.Add(it.m.context, args)) {
+		if copy(args[c.Direct:], row); !it.m.step() || !set.groups.accumulate(set.accumulators[number], args) {
 			return
 		}
 	}

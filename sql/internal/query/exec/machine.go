@@ -43,10 +43,11 @@ type Machine struct {
 	texts     textArena
 
 	// What compiling needs to know of the enclosing tree.
-	operand  *types.Value
-	hoisting bool
-	ctes     map[*ir.CTE]*cteBuffer
-	rounds   map[ir.Col]*recursion
+	operand    *types.Value
+	hoisting   bool
+	ctes       map[*ir.CTE]*cteBuffer
+	subqueries map[*ir.Subquery]iterator
+	rounds     map[ir.Col]*recursion
 }
 
 // registerBank is how many registers are allocated together. Compiled code points at them, so they never move.

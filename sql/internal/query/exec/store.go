@@ -3,6 +3,7 @@ package exec
 import (
 	"strings"
 
+	"github.com/glassdb/glassdb/sql/internal/builtin"
 	"github.com/glassdb/glassdb/sql/internal/query/ir"
 	"github.com/glassdb/glassdb/sql/internal/types"
 )
@@ -17,6 +18,15 @@ func (a *account) grow(bytes int) {
 	if a.m.ok(a.m.context.Memory.Grow(bytes)) {
 		a.held += bytes
 	}
+}
+
+// accumulate adds a row to an accumulator, and takes over what that counts, to give it back when the accumulator goes.
+func (a *account) accumulate(accumulator builtin.Accumulator, args []types.Value) bool {
+	c := a.m.context
+	before := c.Memory.Used()
+	err := accumulator.Add(c, args)
+	a.held += c.Memory.Used() - before
+	return a.m.ok(err)
 }
 
 func (a *account) release() {

@@ -8,7 +8,14 @@ import (
 
 // subquery compiles an expression over a query. One that reads no outer column runs once in an execution.
 func (m *Machine) subquery(e *ir.Expr) eval {
-	rows, correlated := m.iterator(e.Sub.Root), !e.Sub.Free.IsEmpty()
+	// A plan can hold one subquery in several places. They never run at the same time, so they share its code.
+	rows, correlated := m.subqueries[e.Sub], !e.Sub.Free.IsEmpty()
+	if rows == nil {
+		if rows = m.iterator(e.Sub.Root); m.subqueries == nil {
+			m.subqueries = map[*ir.Subquery]iterator{}
+		}
+		m.subqueries[e.Sub] = rows
+	}
 	var value eval
 	switch e.Kind {
 	case ir.Exists:

@@ -35,7 +35,7 @@ func (m *Machine) window(n *ir.Window) iterator {
 	it.order = m.orderOver(&cols, n.Order)
 	it.carry = m.registersOf(cols)
 	for _, call := range n.Calls {
-		c := &windowCall{WindowCall: call, w: it, result: m.Register(call.Col), first: len(cols) + len(it.inputs)}
+		c := &windowCall{WindowCall: call, w: it, memory: account{m: m}, result: m.Register(call.Col), first: len(cols) + len(it.inputs)}
 		c.start, c.end = m.edge(call.Frame.Start), m.edge(call.Frame.End)
 		if it.inputs = append(it.inputs, m.compileAll(call.Args)...); call.Filter != nil {
 			it.inputs = append(it.inputs, m.Compile(call.Filter))
@@ -53,6 +53,7 @@ func (it *window) open() {
 	it.loaded, it.rest, it.rows, it.at = false, nil, nil, 0
 	for _, c := range it.calls {
 		c.accumulator = nil
+		c.memory.release()
 	}
 }
 

@@ -17,6 +17,7 @@ type windowCall struct {
 
 	// accumulator holds the rows from from up to to, and value is its result.
 	accumulator builtin.Accumulator
+	memory      account
 	from, to    int
 	value       types.Value
 }
@@ -54,6 +55,7 @@ func (c *windowCall) aggregate() types.Value {
 	m := c.w.m
 	from, to := c.frame()
 	if c.accumulator == nil || from != c.from || to < c.to || c.Frame.Exclude != ir.ExcludeNone {
+		c.memory.release()
 		c.accumulator, c.from, c.to = c.Call.Aggregate(), from, from
 	} else if to == c.to {
 		return c.value
@@ -62,7 +64,7 @@ func (c *windowCall) aggregate() types.Value {
 		args := c.args(c.to)
 		passes := c.Filter == nil || c.w.rows[c.to][c.first+len(args)].Bool()
 		if passes && !c.excludes(c.to) && (!c.Call.Strict || !hasNull(args)) {
-			m.ok(c.accumulator.Add(m.context, args))
+			c.memory.accumulate(c.accumulator, args)
 		}
 	}
 	c.value = m.result(c.accumulator.Result(m.context))
