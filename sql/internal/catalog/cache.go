@@ -75,13 +75,15 @@ func (c *Cache) remember(time verify.Time, loaded *Catalog) *Catalog {
 
 // loader gathers the entries of a catalog.
 type loader struct {
-	catalog           *Catalog
+	catalog, similar  *Catalog
 	relations, stored map[relationName][]byte
 }
 
 // load reads a catalog, decoding only the relations that differ from those of a similar one.
 func load(ctx context.Context, r txn.Reader, similar *Catalog) (*Catalog, error) {
-	l := loader{catalog: Empty(), relations: map[relationName][]byte{}, stored: map[relationName][]byte{}}
+	size := len(similar.relations)
+	l := loader{Empty(), similar, make(map[relationName][]byte, size), make(map[relationName][]byte, size)}
+	l.catalog.relations, l.catalog.relationByOID = make(map[relationName]*Relation, size), make(map[uint32]*Relation, size)
 	entries := r.Scan(ctx, wholeCatalog, false)
 	defer entries.Close()
 	for entries.Next() {
@@ -105,16 +107,31 @@ func load(ctx context.Context, r txn.Reader, similar *Catalog) (*Catalog, error)
 	return l.catalog, nil
 }
 
+// keep returns bytes equal to a relation's entry that outlive the scan: the similar catalog's, if it has them.
+func (l *loader) keep(name relationName, value []byte) []byte {
+	if r := l.similar.relations[name]; r != nil && bytes.Equal(r.encoded, value) {
+		return r.encoded
+	} else if r != nil && bytes.Equal(r.encodedStored, value) {
+		return r.encodedStored
+	}
+	return bytes.Clone(value)
+}
+
 func (l *loader) add(key, value []byte) error {
+	if bytes.Equal(value, bareEntry) && !bytes.Equal(key, publicSchemaKey) {
+		return nil // it is there only to make transactions conflict
+	}
 	kind, names, err := row.ParseCatalogKey(key)
 	if err != nil {
 		return damaged(err.Error())
 	}
 	switch {
-	case kind == relationEntry && len(names) == 2 && !bytes.Equal(value, bareEntry):
-		l.relations[relationName{names[0], names[1]}] = bytes.Clone(value)
+	case kind == relationEntry && len(names) == 2:
+		name := relationName{names[0], names[1]}
+		l.relations[name] = l.keep(name, value)
 	case kind == storedEntry && len(names) == 2:
-		l.stored[relationName{names[0], names[1]}] = bytes.Clone(value)
+		name := relationName{names[0], names[1]}
+		l.stored[name] = l.keep(name, value)
 	case kind == schemaEntry && len(names) == 1 && bytes.Equal(value, bareEntry):
 		delete(l.catalog.schemas, names[0])
 	case kind == schemaEntry && len(names) == 1:

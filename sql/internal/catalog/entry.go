@@ -34,6 +34,8 @@ func oidKey(kind byte, oid uint32) []byte {
 	return row.CatalogKey(kind, strconv.FormatUint(uint64(oid), 10))
 }
 
+var publicSchemaKey = schemaKey(PublicSchema)
+
 // wholeCatalog holds every catalog key.
 var wholeCatalog = verify.Span{Start: []byte{byte(verify.CatalogSpace)}, End: []byte{byte(verify.CatalogSpace) + 1}}
 

@@ -96,7 +96,6 @@ func CanReference(child, parent types.OID) bool {
 // have the key.
 func (s *side) appendProbe(c *run.Context, dst []byte, from *side, key []types.Value) (_ []byte, err error) {
 	dst = append(dst, s.prefix...)
-	var room [32]byte
 	for _, position := range s.order {
 		value, have, want := key[position], from.typeAt(position).OID, s.typeAt(position).OID
 		// Types of one order share a key form, so a value too wide for the column just finds nothing.
@@ -106,9 +105,14 @@ func (s *side) appendProbe(c *run.Context, dst []byte, from *side, key []types.V
 			}
 			have = want
 		}
-		if dst, err = row.AppendKey(dst, have, types.AppendBinary(room[:0], have, value)); err != nil {
+		// The cell is built at the end of dst, and then replaced by its key form.
+		start := len(dst)
+		dst = types.AppendBinary(dst, have, value)
+		end := len(dst)
+		if dst, err = row.AppendKey(dst, have, dst[start:end]); err != nil {
 			return nil, err
 		}
+		dst = slices.Delete(dst, start, end)
 	}
 	return dst, nil
 }
@@ -181,7 +185,7 @@ func (w *Writer) noteChange(old, values []types.Value) error {
 		if values != nil {
 			change.replacement = pick(slots, values)
 		}
-		w.present = nil
+		w.forgetPresent()
 		if err := w.group.add(w.c, change); err != nil {
 			return err
 		}
@@ -202,6 +206,12 @@ func (w *Writer) noteChange(old, values []types.Value) error {
 	return nil
 }
 
+func (w *Writer) forgetPresent() {
+	for i, entry := range w.present {
+		w.present[i] = entry[:0]
+	}
+}
+
 // isSatisfied reports whether a row meets the table's nth foreign key now. If the referenced row goes later, that change
 // finds this row.
 func (w *Writer) isSatisfied(n int, values []types.Value) (found bool, err error) {
@@ -212,21 +222,17 @@ func (w *Writer) isSatisfied(n int, values []types.Value) (found bool, err error
 		}
 		return true, nil
 	}
-	var room [4]types.Value
-	key := room[:0]
+	w.foreign = w.foreign[:0]
 	for _, slot := range f.Columns {
-		key = append(key, values[slot])
+		w.foreign = append(w.foreign, values[slot])
 	}
-	if w.probe, err = f.parent.appendProbe(w.c, w.probe[:0], &f.child, key); err != nil || w.probe == nil {
+	if w.probe, err = f.parent.appendProbe(w.c, w.probe[:0], &f.child, w.foreign); err != nil || w.probe == nil {
 		return false, err
-	}
-	if w.present == nil {
-		w.present = make([][]byte, len(w.table.references))
 	}
 	if bytes.Equal(w.present[n], w.probe) {
 		return true, nil
 	}
-	if w.present[n] == nil {
+	if len(w.present[n]) == 0 {
 		f.parent.table.Depend(w.c.Tx)
 	}
 	if _, found, err = w.c.Tx.Get(w.c.Ctx, w.probe); found {

@@ -23,8 +23,6 @@ type Writer struct {
 	alone     Group // the group of a Writer that is not part of a larger one
 	hidden    hiddenKeys
 	defining  bool // the rows are old ones, which DDL is fitting to a new definition
-	// present is, for each of the table's foreign keys, the entry that was last found, which a run of rows often shares.
-	present [][]byte
 
 	scratch
 }
@@ -36,6 +34,9 @@ type scratch struct {
 	fresh, former            cellBuffer
 	key, given, value, probe []byte
 	reader                   *rowReader
+	foreign                  []types.Value
+	// present is, for each of the table's foreign keys, the entry that was last found, which a run of rows often shares.
+	present [][]byte
 }
 
 // keptScratch is the largest row whose buffers are worth keeping.
@@ -55,7 +56,9 @@ func (t *Table) OpenIn(c *run.Context, group *Group) (*Writer, error) {
 func (t *Table) open(c *run.Context, group *Group) *Writer {
 	w, _ := t.writers.Get().(*Writer)
 	if w == nil {
-		w = &Writer{scratch: scratch{prefix: row.RowPrefix(t.Stored.ID), values: make([]types.Value, len(t.Columns))}}
+		w = &Writer{scratch: scratch{
+			prefix: row.RowPrefix(t.Stored.ID), values: make([]types.Value, len(t.Columns)), present: make([][]byte, len(t.references)),
+		}}
 	}
 	w.table, w.c, w.group = t, c, group
 	if group == nil {
@@ -75,6 +78,7 @@ func (w *Writer) Close() {
 	}
 	t := w.table
 	clear(w.values)
+	w.forgetPresent()
 	*w = Writer{scratch: w.scratch}
 	if cap(w.value) <= keptScratch {
 		t.writers.Put(w)

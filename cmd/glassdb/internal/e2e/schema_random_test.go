@@ -78,13 +78,15 @@ func schemaState(t *testing.T, conn *pgx.Conn) string {
 	return harness.Value[string](t, conn, "SELECT concat_ws(' | ', "+strings.Join(parts, ", ")+")", pgx.QueryExecModeSimpleProtocol)
 }
 
-// Random DDL and writes leave the same rows as in PostgreSQL, and are refused just when PostgreSQL refuses them.
+// Random DDL and writes leave the same rows as in PostgreSQL, and are refused just when PostgreSQL refuses them. An auditor,
+// which derives every index entry from the rows, agrees with what they wrote.
 func TestSchemaRandomStatementsAgreeWithPostgres(t *testing.T) {
 	seeds := uint64(6)
 	if testing.Short() {
 		seeds = 2
 	}
-	oracle, glass := harness.Connect(t, harness.Postgres(t)), harness.Connect(t, harness.StartShards(t, 2).URL())
+	url := harness.StartShards(t, 2).URL()
+	oracle, glass := harness.Connect(t, harness.Postgres(t)), harness.Connect(t, url)
 	outcome := func(conn *pgx.Conn, sql string) string {
 		tag, err := conn.Exec(t.Context(), sql)
 		if err == nil {
@@ -107,5 +109,8 @@ func TestSchemaRandomStatementsAgreeWithPostgres(t *testing.T) {
 			}
 			sql = schemaRandomStatement(r)
 		}
+	}
+	if audit := harness.Run(t, "", "audit", "--once", "--upstream", url, "--data", t.TempDir()); audit.Code != 0 {
+		t.Errorf("the auditor objects: %+v", audit)
 	}
 }
