@@ -4,9 +4,13 @@
 // name: a renamed table keeps its grants, and a new table of an old name opens nothing. Grants end when a relation is
 // dropped, since they could no longer be revoked; its past stays open to its last owner, superusers, and the roles that
 // may read everything.
+//
+// A transaction keeps the catalog of its snapshot, yet AS OF and history let it read what came later. So whatever a newer
+// catalog has taken from a role is gone at once, in open transactions too. What a newer one gives waits for the next.
 package access
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/glassdb/glassdb/sql/internal/catalog"
@@ -18,15 +22,30 @@ import (
 type Subject struct {
 	today *catalog.Catalog
 	role  *catalog.Role
+	// base and newest are today.Superseded: nil unless the catalog has changed since the transaction began.
+	base, newest *catalog.Catalog
 }
 
 var nobody = &catalog.Role{OID: catalog.Public}
 
 func subject(today *catalog.Catalog, role *catalog.Role) Subject {
-	if role == nil {
-		role = nobody
+	s := Subject{today: today, role: cmp.Or(role, nobody)}
+	if s.base, s.newest = today.Superseded(); s.base != nil && s.role.Superuser && s.in(s.base).IsSuperuser() && !s.in(s.newest).IsSuperuser() {
+		s.role = s.role.Clone()
+		s.role.Superuser = false
 	}
-	return Subject{today, role}
+	return s
+}
+
+// in returns the role as one catalog has it.
+func (s Subject) in(c *catalog.Catalog) Subject {
+	return Subject{today: c, role: cmp.Or(c.RoleByOID(s.role.OID), nobody)}
+}
+
+// lessRevoked returns rights on an object without those that rightsOf gives in the base catalog and not in the newest.
+func (s Subject) lessRevoked(rights Rights, rightsOf func(Subject) Rights) Rights {
+	had, has := rightsOf(s.in(s.base)), rightsOf(s.in(s.newest))
+	return Rights{rights.Held &^ (had.Held &^ has.Held), rights.Grantable &^ (had.Grantable &^ has.Grantable)}
 }
 
 // Current returns the connection's current user.
@@ -53,7 +72,10 @@ func (s Subject) Role() *catalog.Role { return s.role }
 func (s Subject) IsSuperuser() bool { return s.role.Superuser }
 
 // ActsAs reports whether the role holds another's privileges, and so owns what that one owns.
-func (s Subject) ActsAs(role uint32) bool { return s.role.Superuser || s.today.Inherits(s.role, role) }
+func (s Subject) ActsAs(role uint32) bool {
+	return s.role.Superuser || s.today.Inherits(s.role, role) &&
+		(s.base == nil || !s.in(s.base).ActsAs(role) || s.in(s.newest).ActsAs(role))
+}
 
 // CanBecome reports whether the role may SET ROLE to another.
 func (s Subject) CanBecome(role uint32) bool {
@@ -120,6 +142,10 @@ func (s Subject) OnRelation(r *catalog.Relation) Rights {
 	if s.ActsAs(catalog.WriteAllDataOID) {
 		rights.Held |= (catalog.Insert | catalog.Update | catalog.Delete) & r.Kind.Privileges()
 	}
+	// A transaction goes on reading a table that has been dropped since it began.
+	if s.base != nil && s.base.RelationByOID(r.OID) != nil && s.newest.RelationByOID(r.OID) != nil {
+		return s.lessRevoked(rights, func(s Subject) Rights { return s.OnRelation(r) })
+	}
 	return rights
 }
 
@@ -128,6 +154,9 @@ func (s Subject) OnSchema(schema *catalog.Schema) Rights {
 	rights := s.rights(schema.ACL, schema.Owner, catalog.SchemaPrivileges)
 	if rights.Held&catalog.Usage == 0 && (s.ReadsAll() || s.ActsAs(catalog.WriteAllDataOID)) {
 		rights.Held |= catalog.Usage
+	}
+	if s.base != nil && s.base.SchemaByOID(schema.OID) != nil && s.newest.SchemaByOID(schema.OID) != nil {
+		return s.lessRevoked(rights, func(s Subject) Rights { return s.OnSchema(s.today.SchemaByOID(schema.OID)) })
 	}
 	return rights
 }

@@ -50,7 +50,20 @@ func (c *Cache) Load(ctx context.Context, r txn.Reader) (*Catalog, error) {
 	if err != nil {
 		return nil, err
 	}
+	loaded.cache, loaded.base = c, loaded
 	return c.remember(time, loaded), nil
+}
+
+// Superseded returns the committed catalog that c is or was derived from, and the newest that its Cache has loaded since.
+// Both are nil if there is none newer.
+func (c *Catalog) Superseded() (base, newest *Catalog) {
+	if c.cache == nil {
+		return nil, nil
+	}
+	if newest = c.cache.newest.Load().catalog; newest == c.base {
+		return nil, nil
+	}
+	return c.base, newest
 }
 
 // remember returns the catalog cached for a time. If there is none, it caches and returns loaded, which may be nil.

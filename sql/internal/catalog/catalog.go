@@ -31,6 +31,10 @@ type Catalog struct {
 	relationByOID map[uint32]*Relation
 	lastOwners    map[uint32]uint32 // of dropped relations
 
+	// cache loaded base, which is this catalog or the one that an Editor derived it from. Both are nil for Empty.
+	cache *Cache
+	base  *Catalog
+
 	sortOnce   sync.Once
 	sorted     []*Relation
 	rangesOnce sync.Once
@@ -120,6 +124,8 @@ func (c *Catalog) clone() *Catalog {
 		relations:     maps.Clone(c.relations),
 		relationByOID: maps.Clone(c.relationByOID),
 		lastOwners:    maps.Clone(c.lastOwners),
+		cache:         c.cache,
+		base:          c.base,
 	}
 }
 

@@ -179,6 +179,34 @@ func TestSchemaRolesAgainstDoors(t *testing.T) {
 	}
 }
 
+// An open transaction must not keep a role's access to what is written after that is taken away.
+func TestSchemaRevokingReachesOpenTransactions(t *testing.T) {
+	url := harness.StartShards(t, 1).URL()
+	admin := harness.Connect(t, url)
+	harness.Exec(t, admin, "CREATE SCHEMA app; CREATE TABLE app.t (id serial PRIMARY KEY); CREATE USER ann")
+	ann := harness.Connect(t, schemaURLAs(url, "ann"))
+	const grant = "GRANT USAGE ON SCHEMA app TO ann; GRANT SELECT ON app.t TO ann"
+	for _, c := range [][2]string{
+		{"GRANT pg_read_all_data TO ann", "REVOKE pg_read_all_data FROM ann"},
+		{"ALTER ROLE ann SUPERUSER", "ALTER ROLE ann NOSUPERUSER"},
+		{grant, "REVOKE SELECT ON app.t FROM ann"},
+		{grant, "REVOKE USAGE ON SCHEMA app FROM ann"},
+	} {
+		reads := []string{"SELECT * FROM history_app.t", "SELECT * FROM app.t AS OF BLOCK (glassdb.block())", "VERIFY SELECT * FROM app.t"}
+		harness.Exec(t, admin, c[0])
+		harness.Exec(t, ann, "BEGIN; SAVEPOINT s;"+strings.Join(reads, ";"))
+		harness.Exec(t, admin, c[1])
+		harness.Exec(t, admin, "INSERT INTO app.t DEFAULT VALUES")
+		for _, read := range reads {
+			if _, err := ann.Exec(t.Context(), read); harness.Code(err) != "42501" {
+				t.Errorf("after %s, %s gives %v", c[1], read, err)
+			}
+			harness.Exec(t, ann, "ROLLBACK TO s")
+		}
+		harness.Exec(t, ann, "ROLLBACK")
+	}
+}
+
 func schemaURLAs(url, user string) string {
 	return strings.Replace(url, "//glassdb@", "//"+user+"@", 1)
 }
