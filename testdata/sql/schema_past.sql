@@ -89,6 +89,11 @@ CREATE OR REPLACE FUNCTION f() RETURNS int LANGUAGE sql AS 'SELECT 1';
 --> ERROR 0A000: CREATE OR REPLACE FUNCTION is not supported
 CREATE TYPE mood AS ENUM ('ok');
 --> ERROR 0A000: CREATE TYPE is not supported
+CREATE EXTENSION hstore;
+--> ERROR 0A000: extension "hstore" is not supported
+CREATE EXTENSION IF NOT EXISTS glassdb;
+--> NOTICE 42710: extension "glassdb" already exists, skipping
+--> CREATE EXTENSION
 DROP TRIGGER x ON t;
 --> ERROR 0A000: DROP TRIGGER is not supported
 GRANT SELECT (other) ON t TO PUBLIC;

@@ -83,6 +83,8 @@ func (d *definer) dispatch(node *pg.Node) (string, step) {
 		return "ALTER SEQUENCE", with(d.alterSequence, n.AlterSeqStmt)
 	case *pg.Node_CreateSchemaStmt:
 		return "CREATE SCHEMA", with(d.createSchema, n.CreateSchemaStmt)
+	case *pg.Node_CreateExtensionStmt:
+		return "CREATE EXTENSION", with(d.createExtension, n.CreateExtensionStmt)
 	case *pg.Node_AlterTableStmt:
 		return onObject("ALTER", n.AlterTableStmt.Objtype, with(d.alterTable, n.AlterTableStmt))
 	case *pg.Node_RenameStmt:
