@@ -2,7 +2,9 @@ package parse
 
 import (
 	"errors"
+	"flag"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -175,30 +177,52 @@ func FuzzParse(f *testing.F) {
 	f.Add("PREPARE p AS VERIFY UPDATE t SET a = - 1", "/*/* ' */*/ || 'a'\n'b'", " || $q$;$q$ || E'\\'' || U&'a'")
 	f.Add("INSERT INTO t VALUES (1.5e3, 'a')", ", (.5, b'1')", " -- ;")
 	f.Add("SELECT a IN (1", ", -2, 'b', NULL", ") OR ARRAY[$1, 2] = b")
-	f.Fuzz(func(t *testing.T, start, piece, end string) {
-		const depth, repeats, messagesPerLevel = 8, 150, 12
-		text := start + strings.Repeat(piece, repeats) + end
-		statements, err := Parse(text, Limits{Bytes: 64 << 10, Depth: depth})
-		if err != nil {
-			if e, ok := errors.AsType[*sqlerr.Error](err); !ok || e.Offset > len(text)+1 {
-				t.Fatalf("the error is %#v", err)
-			}
-			return
+	f.Fuzz(checkRepeated)
+}
+
+func checkRepeated(t *testing.T, start, piece, end string) {
+	const depth, repeats, messagesPerLevel = 8, 150, 12
+	text := start + strings.Repeat(piece, repeats) + end
+	statements, err := Parse(text, Limits{Bytes: 64 << 10, Depth: depth})
+	if err != nil {
+		if e, ok := errors.AsType[*sqlerr.Error](err); !ok || e.Offset > len(text)+1 {
+			t.Fatalf("the error is %#v", err)
 		}
-		for _, s := range statements {
-			if s.Node != nil && treeDepth(s.Node.ProtoReflect()) > messagesPerLevel*(depth+2) {
-				t.Fatalf("a tree of depth %d passed the guard", treeDepth(s.Node.ProtoReflect()))
-			}
-			if _, literals, ok := Shape(nil, nil, text); ok && s.Node != nil {
-				_, lifted := Lift(s, literals)
-				for _, l := range lifted {
-					l.Value(text, literals)
-				}
+		return
+	}
+	for _, s := range statements {
+		if s.Node != nil && treeDepth(s.Node.ProtoReflect()) > messagesPerLevel*(depth+2) {
+			t.Fatalf("%s%s…%s: a tree of depth %d passed the guard", start, piece, end, treeDepth(s.Node.ProtoReflect()))
+		}
+		if _, literals, ok := Shape(nil, nil, text); ok && s.Node != nil {
+			_, lifted := Lift(s, literals)
+			for _, l := range lifted {
+				l.Value(text, literals)
 			}
 		}
-		compareStrings(t, text)
-		compareWithC(t, text)
-	})
+	}
+	compareStrings(t, text)
+	compareWithC(t, text)
+}
+
+var trials = flag.Int("trials", 5000, "how many random chains to try")
+
+// Random bytes seldom parse. Random keywords do, and find the chains that the guard does not know.
+func TestRandomChainsAreBounded(t *testing.T) {
+	starts := []string{"SELECT a ", "SELECT ", "SELECT 1 FROM t ", "SELECT 1 FROM t WHERE a ", "UPDATE t SET a = a ", "SELECT CASE WHEN a ", "SELECT a IN (1", "VALUES (1)"}
+	ends := []string{"", " a", " THEN 1 END", ")", " AS OF BLOCK 1"}
+	words := strings.Fields(`a a a 1 1 'x' $1 t , , . ( ) (1) [1] + - * :: int = || NOT IS NULL TRUE DISTINCT FROM AND OR BETWEEN SYMMETRIC IN LIKE ESCAPE
+		SIMILAR TO COLLATE AT TIME ZONE LOCAL ANY ALL ISNULL DOCUMENT NORMALIZED JSON OPERATOR(+) CASE WHEN THEN ELSE END JOIN CROSS NATURAL LEFT ON USING
+		UNION EXCEPT SELECT VALUES TABLE AS OF WITH ORDER BY GROUP WHERE LIMIT ARRAY ROW OVER FILTER WITHIN interval ; /**/`)
+	random := rand.New(rand.NewPCG(1, 2))
+	pick := func(from []string) string { return from[random.IntN(len(from))] }
+	for range *trials {
+		start, piece, end := pick(starts), "", pick(ends)
+		for range 1 + random.IntN(5) {
+			piece += pick(words) + " "
+		}
+		checkRepeated(t, start, piece, end)
+	}
 }
 
 func compareStrings(t *testing.T, text string) {

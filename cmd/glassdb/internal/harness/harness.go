@@ -10,7 +10,6 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net"
 	"os"
 	"path/filepath"
 	"sync"
@@ -21,6 +20,7 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/glassdb/glassdb/cmd/glassdb/internal/node"
+	"github.com/glassdb/glassdb/cmd/glassdb/internal/postgres"
 )
 
 // Patience is how long a test waits for anything. It is long because machines may be loaded.
@@ -103,17 +103,9 @@ func Eventually(t testing.TB, what string, holds func() bool) {
 // FreeAddr returns a loopback address that nothing listened on a moment ago.
 func FreeAddr(t testing.TB) string {
 	t.Helper()
-	addr, err := freeAddr()
+	addr, err := postgres.FreeAddr()
 	Check(t, err)
 	return addr
-}
-
-func freeAddr() (string, error) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		return "", err
-	}
-	return listener.Addr().String(), listener.Close()
 }
 
 // Logger returns a logger whose warnings and errors go to the test's output.

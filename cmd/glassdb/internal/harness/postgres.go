@@ -2,27 +2,20 @@ package harness
 
 import (
 	"context"
-	"errors"
-	"fmt"
-	"net"
 	"os"
-	"os/exec"
-	"os/user"
 	"path/filepath"
-	"strconv"
 	"sync"
-	"syscall"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
-)
 
-const postgresPrograms = "/usr/lib/postgresql/15/bin"
+	"github.com/glassdb/glassdb/cmd/glassdb/internal/postgres"
+)
 
 // PostgresProgram returns the path of one of PostgreSQL 15's programs, such as psql or pgbench.
 func PostgresProgram(t testing.TB, name string) string {
 	t.Helper()
-	path := filepath.Join(postgresPrograms, name)
+	path := filepath.Join(postgres.Programs, name)
 	if _, err := os.Stat(path); err != nil {
 		Missing(t, "PostgreSQL 15 is not installed: "+err.Error())
 	}
@@ -60,46 +53,11 @@ var postgresAddr = sync.OnceValues(func() (string, error) {
 	if err != nil {
 		return "", err
 	}
-	data := filepath.Join(dir, "postgres")
-	owner, err := makePostgresFolder(data)
+	server, err := postgres.Start(postgres.Programs, filepath.Join(dir, "postgres"),
+		"fsync=off", "jit=off", "autovacuum=off", "shared_buffers=32MB", "default_transaction_isolation=serializable")
 	if err != nil {
 		return "", err
 	}
-	command := func(program string, args ...string) *exec.Cmd {
-		cmd := exec.Command(filepath.Join(postgresPrograms, program), append([]string{"-D", data}, args...)...)
-		cmd.Dir, cmd.SysProcAttr = data, &syscall.SysProcAttr{Credential: owner}
-		return cmd
-	}
-	if output, err := command("initdb", "-U", "glassdb", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync").CombinedOutput(); err != nil {
-		return "", fmt.Errorf("initdb: %w\n%s", err, output)
-	}
-	addr, err := freeAddr()
-	if err != nil {
-		return "", err
-	}
-	host, port, _ := net.SplitHostPort(addr)
-	server := command("postgres", "-h", host, "-p", port, "-k", "", "-F", "--timezone=UTC", "--jit=off", "--autovacuum=off",
-		"--shared_buffers=32MB", "--default_transaction_isolation=serializable")
-	if err := server.Start(); err != nil {
-		return "", err
-	}
-	atExit(func() {
-		_ = server.Process.Signal(syscall.SIGQUIT)
-		_ = server.Wait()
-	})
-	return addr, nil
+	atExit(server.Stop)
+	return server.Addr, nil
 })
-
-// makePostgresFolder returns who must run PostgreSQL, which refuses to run as root, or nil for this process's user.
-func makePostgresFolder(dir string) (*syscall.Credential, error) {
-	if err := os.Mkdir(dir, 0o700); err != nil || os.Geteuid() != 0 {
-		return nil, err
-	}
-	account, err := user.Lookup("postgres")
-	if err != nil {
-		return nil, err
-	}
-	uid, badUID := strconv.Atoi(account.Uid)
-	gid, badGID := strconv.Atoi(account.Gid)
-	return &syscall.Credential{Uid: uint32(uid), Gid: uint32(gid)}, errors.Join(badUID, badGID, os.Chown(dir, uid, gid))
-}
