@@ -96,22 +96,6 @@ func Decoder(t OID) func(cell []byte) (Value, error) {
 	return func([]byte) (Value, error) { return Null, unknownType(t) }
 }
 
-// ViewDecoder is Decoder without the copy: a string that it returns shares the cell's memory, so
-// it is good only while the cell is unchanged. Clone makes such a value safe to keep.
-func ViewDecoder(t OID) func(cell []byte) (Value, error) {
-	switch {
-	case t == JSONB:
-		return afterVersion(viewText)
-	case t == JSON || t == Bytea || CategoryOf(t) == CategoryString:
-		return viewText
-	}
-	return Decoder(t)
-}
-
-func viewText(cell []byte) (Value, error) {
-	return NewText(unsafe.String(unsafe.SliceData(cell), len(cell))), nil
-}
-
 // Comparer returns the order of a type's non-NULL values, or nil if it has no order and no equality (json).
 func Comparer(t OID) func(a, b Value) int {
 	if info := Info(t); info != nil {

@@ -62,10 +62,9 @@ func TestCellsRoundTrip(t *testing.T) {
 		oid := drawType(t)
 		v := drawValue(t, oid)
 		receive := func(data []byte) (types.Value, error) { return types.ParseBinary(types.Of(oid), data) }
-		for _, read := range []func([]byte) (types.Value, error){receive, types.Decoder(oid), types.ViewDecoder(oid)} {
+		for _, read := range []func([]byte) (types.Value, error){receive, types.Decoder(oid)} {
 			data := cell(oid, v)
 			back, err := read(data)
-			back = back.Clone()
 			clear(data)
 			if want, got := types.ToText(nil, oid, v), types.ToText(nil, oid, back); err != nil || got != want {
 				t.Fatalf("%s %q came back as %q, %v", types.NameOf(oid), want, got, err)
@@ -103,10 +102,10 @@ func TestOrderAgreesWithKeysAndHashes(t *testing.T) {
 func TestCommonValuesNeedNoAllocation(t *testing.T) {
 	for oid, text := range map[types.OID]string{
 		types.Bool: "t", types.Int4: "-12345", types.Int8: "9007199254740993", types.Float8: "12.375", types.Numeric: "-1234567.89",
-		types.Text: "some text", types.Date: "2024-02-29", types.Timestamp: "2024-02-29 12:34:56.789",
+		types.Date: "2024-02-29", types.Timestamp: "2024-02-29 12:34:56.789",
 		types.TimestampTZ: "2024-02-29 12:34:56+00", types.UUID: "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11",
 	} {
-		buffer, out, decode := make([]byte, 0, 64), make([]byte, 0, 64), types.ViewDecoder(oid)
+		buffer, out, decode := make([]byte, 0, 64), make([]byte, 0, 64), types.Decoder(oid)
 		allocations := testing.AllocsPerRun(10, func() {
 			parsed, _ := types.ParseText(nil, types.Of(oid), text)
 			v, _ := decode(types.AppendBinary(buffer, oid, parsed))

@@ -179,7 +179,7 @@ func (v Value) parts() []Value {
 	return v.Array()
 }
 
-// Clone returns a copy of v that shares no string with it.
+// Clone returns a copy of v that shares no string with it, so that keeping it keeps no larger buffer alive.
 func (v Value) Clone() Value {
 	switch v.kind {
 	case kindText:
