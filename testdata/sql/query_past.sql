@@ -105,3 +105,12 @@ SELECT * FROM scarce AS OF BLOCK :second;
 --> item:text
 --> bolt
 --> SELECT 1
+PREPARE gone AS SELECT item, count FROM stock AS OF BLOCK $1;
+--> PREPARE
+EXECUTE gone(:first);
+--> item:text | count:int4
+--> bolt | 9
+--> nut | 3
+--> SELECT 2
+PREPARE misspelt AS SELECT nothing FROM stock AS OF BLOCK $1;
+--> ERROR 42P01

@@ -16,7 +16,6 @@ EXPLAIN SELECT total FROM orders WHERE id = 5 AND shop = 1;
 --> QUERY PLAN:text
 --> Index Scan using orders_pkey on orders
 --> "  Index Cond: ((shop = 1) AND (id = 5))"
---> "  Filter: ((id = 5) AND (shop = 1))"
 --> EXPLAIN
 EXPLAIN SELECT id FROM customers WHERE name LIKE 'c1%';
 --> QUERY PLAN:text
@@ -29,7 +28,6 @@ EXPLAIN (ANALYZE, TIMING off, SUMMARY off) SELECT * FROM orders WHERE shop = 2 O
 --> Limit (actual rows=3 loops=1)
 --> "  ->  Index Scan Backward using orders_pkey on orders (actual rows=3 loops=1)"
 --> "        Index Cond: (shop = 2)"
---> "        Filter: (shop = 2)"
 --> EXPLAIN
 EXPLAIN (ANALYZE, TIMING off, SUMMARY off) SELECT * FROM orders WHERE (shop, id) > (1, 195) ORDER BY shop, id LIMIT 3;
 --> QUERY PLAN:text
@@ -45,11 +43,11 @@ EXPLAIN (ANALYZE, TIMING off, SUMMARY off) SELECT min(id), max(id) FROM orders W
 --> "        ->  Limit (actual rows=1 loops=1)"
 --> "              ->  Index Scan using orders_pkey on orders (actual rows=1 loops=1)"
 --> "                    Index Cond: (shop = 3)"
---> "                    Filter: ((shop = 3) AND (NOT (id IS NULL)))"
+--> "                    Filter: (NOT (id IS NULL))"
 --> "        ->  Limit (actual rows=1 loops=1)"
 --> "              ->  Index Scan Backward using orders_pkey on orders (actual rows=1 loops=1)"
 --> "                    Index Cond: (shop = 3)"
---> "                    Filter: ((shop = 3) AND (NOT (id IS NULL)))"
+--> "                    Filter: (NOT (id IS NULL))"
 --> EXPLAIN
 EXPLAIN (ANALYZE, TIMING off, SUMMARY off) SELECT * FROM orders WHERE 1 = 0;
 --> QUERY PLAN:text
@@ -72,11 +70,9 @@ EXPLAIN (ANALYZE, TIMING off, SUMMARY off) SELECT o.id FROM orders o, customers 
 --> Nested Loop (actual rows=10 loops=1)
 --> "  ->  Index Scan using customers_name_key on customers c (actual rows=1 loops=1)"
 --> "        Index Cond: (name = 'c7'::text)"
---> "        Filter: (c.name = 'c7'::text)"
 --> "  ->  Lookup (actual rows=10 loops=1)"
 --> "        ->  Index Scan using orders_customer_idx on orders o (actual rows=10 loops=1)"
 --> "              Index Cond: (customer = c.id)"
---> "              Filter: (o.customer = c.id)"
 --> "        Hashed After Many Probes"
 --> "          ->  Seq Scan on orders o (never executed)"
 --> EXPLAIN
@@ -120,7 +116,6 @@ EXPLAIN DELETE FROM customers WHERE id IN (SELECT total FROM orders WHERE shop =
 --> "        InitPlan 1"
 --> "          ->  Index Scan using orders_pkey on orders"
 --> "                Index Cond: (shop = 0)"
---> "                Filter: (orders.shop = 0)"
 --> EXPLAIN
 
 -- Only ANALYZE runs the statement.
@@ -133,7 +128,6 @@ EXPLAIN (ANALYZE, TIMING off, SUMMARY off) UPDATE orders SET total = -1 WHERE cu
 --> Update on orders
 --> "  ->  Index Scan using orders_customer_idx on orders (actual rows=10 loops=1)"
 --> "        Index Cond: (customer = 3)"
---> "        Filter: (customer = 3)"
 --> EXPLAIN
 SELECT count(*), count(*) FILTER (WHERE total < 0) FROM orders;
 --> count:int8 | count:int8

@@ -1,7 +1,9 @@
 package query
 
 import (
+	"errors"
 	"math"
+	"slices"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
@@ -9,6 +11,7 @@ import (
 	"github.com/glassdb/glassdb/sql/internal/parse"
 	"github.com/glassdb/glassdb/sql/internal/query/exec"
 	"github.com/glassdb/glassdb/sql/internal/query/ir"
+	"github.com/glassdb/glassdb/sql/internal/run"
 	"github.com/glassdb/glassdb/sql/internal/types"
 	"github.com/glassdb/glassdb/sql/sqlerr"
 	"github.com/glassdb/glassdb/txn"
@@ -25,10 +28,10 @@ type moment struct {
 	awaitsParams bool
 }
 
-// Moment computes the argument at once if it can. With parameters still to come, the statement's own catalog stands in.
+// Moment computes the argument at once if it can. With parameters still to come, another catalog stands in.
 func (h *host) Moment(kind parse.AsOfKind, argument *ir.Expr, usesParams bool) (int, *catalog.Catalog, error) {
 	p := (*Planner)(h)
-	m := &moment{kind: kind, argument: p.projection(nil, argument), catalog: p.Context.Catalog, accesses: len(p.binder.Accesses)}
+	m := &moment{kind: kind, argument: p.projection(nil, argument), catalog: p.standIn, accesses: len(p.binder.Accesses)}
 	if !usesParams || p.knowsParams {
 		x := p.execution()
 		x.pool = nil // EXPLAIN ANALYZE needs one that has compiled nothing
@@ -50,6 +53,36 @@ func (h *host) Moment(kind parse.AsOfKind, argument *ir.Expr, usesParams bool) (
 	}
 	p.moments = append(p.moments, m)
 	return len(p.moments) - 1, m.catalog, nil
+}
+
+// mayNamePast reports whether a name that was not found may exist at a moment that a parameter will give.
+func (p *Planner) mayNamePast(err error) bool {
+	e, ok := errors.AsType[*sqlerr.Error](err)
+	return ok && (e.Code == sqlerr.UndefinedTable || e.Code == sqlerr.UndefinedColumn) &&
+		slices.ContainsFunc(p.moments, func(m *moment) bool { return m.awaitsParams })
+}
+
+// maxStandIns bounds what a misspelt name costs.
+const maxStandIns = 24
+
+// prepareInPast plans a statement with the newest earlier catalog that has its names, so that it can be described
+// although a column or a table has gone. It returns nil if it finds none.
+func prepareInPast(c *run.Context, s *parse.Statement, params []types.OID, build Builder) *Prepared {
+	state := c.Reader
+	for range maxStandIns {
+		changed, err := state.CatalogTime(c.Ctx)
+		if err != nil || changed == 0 {
+			return nil
+		}
+		planner := newPlanner(c, s, params, build)
+		if state, planner.standIn, err = c.Session.At(c.Ctx, verify.Moment{Kind: verify.AtTime, Time: changed - 1}); err != nil {
+			return nil
+		}
+		if prepared, err := prepare(planner); err == nil {
+			return prepared
+		}
+	}
+	return nil
 }
 
 // startKnown checks the privileges of what is bound so far, and opens the moments that need no parameter.

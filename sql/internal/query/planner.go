@@ -26,7 +26,8 @@ type Planner struct {
 	binder      *bind.Binder
 	optimizer   *plan.Planner
 	build       Builder
-	knowsParams bool // Context.Params are the statement's
+	knowsParams bool             // Context.Params are the statement's
+	standIn     *catalog.Catalog // for a moment that a parameter names
 	moments     []*moment
 	// modifications are the data-modifying WITH queries, each after those that it reads.
 	modifications []Body
@@ -49,7 +50,7 @@ type step struct {
 func NewPlanner(c *run.Context, s *parse.Statement) *Planner { return newPlanner(c, s, nil, nil) }
 
 func newPlanner(c *run.Context, s *parse.Statement, params []types.OID, build Builder) *Planner {
-	p := &Planner{Context: c, Statement: s, build: build}
+	p := &Planner{Context: c, Statement: s, build: build, standIn: c.Catalog}
 	p.binder = bind.New(c, s, (*host)(p), params, build != nil)
 	p.optimizer = plan.New(&p.binder.Cols)
 	return p

@@ -47,7 +47,14 @@ type Prepared struct {
 // and EXPLAIN are planned here, unless under VERIFY; all else goes to build. A parameter whose type is missing, 0 or
 // unknown is inferred.
 func Prepare(c *run.Context, s *parse.Statement, params []types.OID, build Builder) (*Prepared, error) {
-	return prepare(newPlanner(c, s, params, build))
+	planner := newPlanner(c, s, params, build)
+	prepared, err := prepare(planner)
+	if err != nil && planner.mayNamePast(err) {
+		if earlier := prepareInPast(c, s, params, build); earlier != nil {
+			return earlier, nil
+		}
+	}
+	return prepared, err
 }
 
 func prepare(p *Planner) (*Prepared, error) {

@@ -63,7 +63,7 @@ func (d *describer) node(node ir.Node) *entry {
 		if e = e.inputs[0]; slices.ContainsFunc(e.details, func(line detail) bool { return line.name == "Filter" }) {
 			e = &entry{kind: "Result", inputs: []*entry{e}}
 		}
-		e.note("Filter", d.conjunction(n.Conditions))
+		e.note("Filter", d.conjunction(beyondBounds(n)))
 	case *ir.Project:
 		e = e.inputs[0]
 		for i, col := range n.Cols {
@@ -83,6 +83,14 @@ func (d *describer) node(node ir.Node) *entry {
 		e.stats = cmp.Or(d.Stats[node], &exec.Stats{})
 	}
 	return e
+}
+
+// beyondBounds returns the conditions of a filter that the scan below it does not show already.
+func beyondBounds(n *ir.Filter) []*ir.Expr {
+	scan, ok := n.Input.(*ir.Scan)
+	return slices.DeleteFunc(slices.Clone(n.Conditions), func(c *ir.Expr) bool {
+		return ok && slices.ContainsFunc(scan.Range.Bounds, func(b ir.Bound) bool { return b.Source == c })
+	})
 }
 
 func (d *describer) attach(e *entry, sub *ir.Subquery, role string) {

@@ -41,7 +41,8 @@ type Bound struct {
 	Column int // the slot
 	Op     virtual.Op
 	Value  *Expr
-	List   bool // Value is an array, of which any element may equal the column
+	Source *Expr // the condition, if the bound says all that it does
+	List   bool  // Value is an array, of which any element may equal the column
 }
 
 // VirtualScan reads a virtual table.

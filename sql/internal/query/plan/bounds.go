@@ -30,6 +30,9 @@ func limitsOn(cols []ir.Col, conditions []*ir.Expr) limits {
 	for _, c := range conditions {
 		if c.Kind != ir.Or && c.Kind != ir.RowCompare {
 			bounds, exact := l.bounds(c)
+			if exact {
+				bounds[0].Source = c
+			}
 			found.bounds, found.partial = append(found.bounds, bounds...), found.partial || !exact
 			continue
 		}
