@@ -152,7 +152,7 @@ func TestCopyFormatsMatchPostgres(t *testing.T) {
 // BenchmarkCopy loads a million rows into a keyed table, until they are sealed.
 func BenchmarkCopy(b *testing.B) {
 	const rows = 1_000_000
-	var file []byte
+	file := make([]byte, 0, 32*rows)
 	for i := range rows {
 		file = fmt.Appendf(file, "%d\t%d\tcustomer %d\n", i, i*7919%100_000, i)
 	}
