@@ -81,6 +81,9 @@ type Tx interface {
 	Rollback()
 }
 
+// Warned is implemented by a Tx that avoids conflicts better if it is told of a write before the reads that lead to it.
+type Warned interface{ WillWrite() }
+
 // Savepoint marks how far a transaction's writes had got.
 type Savepoint int
 

@@ -6,29 +6,30 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/glassdb/glassdb/verify/row"
 )
 
 const (
-	// A key is hot after so many conflicts, until coolDown passes with neither a conflict nor a wait.
-	hotConflicts = 8
+	// A table or index is hot after so many conflicts, until coolDown passes without one.
+	hotConflicts = 16
 	coolDown     = 2 * time.Second
-	// maxHold is how long a transaction can keep others waiting at a hot key, since its client may be idle.
+	// maxHold is how long a transaction can keep others waiting at a key, since its client may be idle.
 	maxHold = 100 * time.Millisecond
 )
 
-// hotKeys finds the keys at which transactions keep colliding, and lines writers up at them. A transaction of several
-// statements cannot be run again by the server, so it does better to wait than to lose. Like turns, this only decides
-// who goes first.
+// hotKeys finds the tables in which transactions keep colliding, and lines writers up at their keys. A transaction of
+// several statements cannot be run again by the server, so it does better to wait than to lose. Like turns, this only
+// decides who goes first.
 type hotKeys struct {
-	seed  maphash.Seed
-	heats [1 << 12]heat // by a hash of the key
+	heats [1 << 10]heat // by the id of the table or index
 
 	mu    sync.Mutex
-	lines map[uint64]*line // by the same hash
+	seed  maphash.Seed
+	lines map[uint64]*line // by a hash of the key
 }
 
 type heat struct {
-	hash      atomic.Uint64
 	conflicts atomic.Int64
 	last      atomic.Int64 // in nanoseconds since 1970
 }
@@ -47,31 +48,28 @@ type place struct {
 	called  chan struct{}
 }
 
-func (h *hotKeys) heatOf(key []byte) (uint64, *heat) {
-	hash := maphash.Bytes(h.seed, key)
-	return hash, &h.heats[hash%uint64(len(h.heats))]
-}
-
-func (h *heat) warm(now time.Time) bool { return now.UnixNano()-h.last.Load() < int64(coolDown) }
+func (h *heat) warm() bool { return time.Now().UnixNano()-h.last.Load() < int64(coolDown) }
 
 func (h *hotKeys) noteConflict(key []byte) {
-	now := time.Now()
-	hash, heat := h.heatOf(key)
-	if heat.hash.Swap(hash) != hash || !heat.warm(now) {
-		heat.conflicts.Store(0)
+	if id, ok := row.ObjectOf(key); ok {
+		heat := &h.heats[int(id)%len(h.heats)]
+		if !heat.warm() {
+			heat.conflicts.Store(0)
+		}
+		heat.conflicts.Add(1)
+		heat.last.Store(time.Now().UnixNano())
 	}
-	heat.conflicts.Add(1)
-	heat.last.Store(now.UnixNano())
 }
 
 func (h *hotKeys) isHot(key []byte) bool {
-	hash, heat := h.heatOf(key)
-	return heat.hash.Load() == hash && heat.conflicts.Load() >= hotConflicts && heat.warm(time.Now())
+	id, ok := row.ObjectOf(key)
+	heat := &h.heats[int(id)%len(h.heats)]
+	return ok && heat.conflicts.Load() >= hotConflicts && heat.warm()
 }
 
 // join waits until p is first at a key, or until cancelled. It does not wait where that would close a circle.
 func (h *hotKeys) join(p *place, key []byte, cancelled <-chan struct{}) {
-	hash, heat := h.heatOf(key)
+	hash := maphash.Bytes(h.seed, key)
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	l := h.lines[hash]
@@ -84,7 +82,6 @@ func (h *hotKeys) join(p *place, key []byte, cancelled <-chan struct{}) {
 	if l.places, p.joined = append(l.places, p), append(p.joined, l); len(l.places) == 1 {
 		return
 	}
-	heat.last.Store(time.Now().UnixNano())
 	called := make(chan struct{})
 	for p.waiting, p.called = l, called; p.waiting != nil; {
 		patience := maxHold - time.Since(l.moved)

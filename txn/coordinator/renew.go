@@ -12,14 +12,14 @@ const renewReads = 256
 
 // renewing is the snapshot under a transaction's buffer.
 //
-// A transaction that has written is sure to lose if it reads a key that has changed since its snapshot. So at a hot key
+// A transaction that writes is sure to lose if it reads a key that has changed since its snapshot. So in a hot table
 // it waits in line, and then moves its snapshot to the present if nothing that it has read has changed. That is just as
 // if it had begun then.
 type renewing struct{ *transaction }
 
 func (r renewing) Get(ctx context.Context, key []byte) ([]byte, bool, error) {
 	// Work that has a turn must not wait in a line too: whoever is first there may be waiting for the turn to end.
-	if s := r.snapshot.store; r.HasWrites() && s.replicas != nil && !r.fixed && len(r.turns) == 0 && s.hot.isHot(key) {
+	if s := r.snapshot.store; (r.willWrite || r.HasWrites()) && s.replicas != nil && !r.fixed && len(r.turns) == 0 && s.hot.isHot(key) {
 		r.renewAt(ctx, key)
 	}
 	return r.gaps.get(ctx, &r.snapshot, key)
@@ -53,6 +53,9 @@ func (t *transaction) renewAt(ctx context.Context, key []byte) {
 	}
 	t.snapshot.at.Time, t.block, t.gaps = p.Time, p.Block, gaps{}
 }
+
+// WillWrite implements txn.Warned.
+func (t *transaction) WillWrite() { t.willWrite = true }
 
 // Unvalidated implements txn.Tx.
 func (t *transaction) Unvalidated() txn.Reader { return unvalidated{renewing{t}} }

@@ -17,15 +17,16 @@ var errEnded = errors.New("the transaction has ended")
 // transaction is a txn.Tx.
 type transaction struct {
 	buffer.Buffer
-	snapshot reader
-	block    uint64 // the least that it can commit in, so that blocks keep the order in which clients saw commits
-	began    time.Time
-	work     shard.Work // its ID is drawn when it is first needed
-	turns    []int      // the shards on which it may have a turn
-	place    place
-	gaps     gaps
-	fixed    bool // its snapshot must not be renewed
-	ended    bool
+	snapshot  reader
+	block     uint64 // the least that it can commit in, so that blocks keep the order in which clients saw commits
+	began     time.Time
+	work      shard.Work // its ID is drawn when it is first needed
+	turns     []int      // the shards on which it may have a turn
+	place     place
+	gaps      gaps
+	fixed     bool // its snapshot must not be renewed
+	willWrite bool
+	ended     bool
 }
 
 // Begin implements txn.Store.

@@ -223,7 +223,7 @@ func TestValidationReachesIntoTheLedger(t *testing.T) {
 	})
 }
 
-func TestAWriterRenewsItsSnapshotOnlyAtAHotKey(t *testing.T) {
+func TestAWriterRenewsItsSnapshotOnlyInAHotTable(t *testing.T) {
 	onShards(t, Options{}, func(t *testing.T, n node) {
 		const hot, other, own = 1, 2, 3
 		// stale returns a writer whose snapshot is older than the hot row, and what it then reads there.
@@ -237,7 +237,7 @@ func TestAWriterRenewsItsSnapshotOnlyAtAHotKey(t *testing.T) {
 		}
 		tx, saw := stale()
 		wantEqual(t, saw, "old")
-		eventually(t, "the row is hot", func() bool {
+		eventually(t, "the table is hot", func() bool {
 			n.wantConflict(tx, hot)
 			tx, saw = stale()
 			return saw == "new"

@@ -2,6 +2,7 @@ package shard
 
 import (
 	"context"
+	"slices"
 	"time"
 )
 
@@ -55,6 +56,8 @@ func (r *Replica) Commit(ctx context.Context, q CommitRequest) (Outcome, error) 
 		if !r.config.Solo && !a.prepare {
 			// A delayed copy of this call must not commit what the coordinator was told has failed.
 			err = r.wait(r.propose(l, &entry{kind: abortEntry, attempt: q.Attempt}))
+		} else if refusal.Verdict == Conflict {
+			r.awaitWinner(l, refusal.Key)
 		}
 		return refusal, err
 	}
@@ -113,6 +116,16 @@ func (r *Replica) admit(ctx context.Context, l *reign, q *CommitRequest, a *atte
 	}
 	r.endTurn(l, q.Work)
 	return p, refusal, nil
+}
+
+// awaitWinner waits for the last commit of a key that is in flight. Until that can be read, a retry would lose again.
+func (r *Replica) awaitWinner(l *reign, key []byte) {
+	for _, p := range slices.Backward(l.inFlight) {
+		if p.attempt != nil && findWrite(p.attempt.tx.Writes, key) != nil {
+			_ = r.wait(p) // the conflict stands either way
+			return
+		}
+	}
 }
 
 // awaitRoom holds a commit back while persistence is behind. A decision waits only for blocks that can be sealed
