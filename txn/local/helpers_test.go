@@ -156,8 +156,8 @@ func (n node) wantConflict(tx txn.Tx, row int) {
 
 // flush pushes every commit so far out of the committed-data map.
 func (n node) flush() {
-	tx, filler := n.begin(), make([]byte, 1<<20)
-	for i := range 12 * len(n.replicas) {
+	tx, filler := n.begin(), make([]byte, 128<<10)
+	for i := range 44 * len(n.replicas) {
 		check(n.t, tx.Put(txntest.Key(table+1, i), filler))
 	}
 	must(tx.Commit(n.t.Context(), tester))

@@ -248,8 +248,10 @@ func TestAWriterRenewsItsSnapshotOnlyInAHotTable(t *testing.T) {
 		wantEqual(t, saw, "old") // what it has read has changed, so it stays where it is
 		tx.Rollback()
 
-		reader := n.begin()
+		reader, writer := n.begin(), n.begin()
+		writer.(txn.Warned).WillWrite()
 		n.put("newer", hot)
+		wantEqual(t, n.get(writer, hot), "newer")
 		wantEqual(t, n.get(reader, hot), "new")
 	})
 }

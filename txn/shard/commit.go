@@ -77,16 +77,17 @@ func (r *Replica) admit(ctx context.Context, l *reign, q *CommitRequest, a *atte
 	if err := r.awaitRoom(ctx, l, len(q.Others) > 0); err != nil {
 		return nil, refusal, err
 	}
-	// While the lock is released below, no version may slip from memory into the part of the ledger already checked.
-	r.recent.pins++
-	defer func() { r.recent.pins-- }()
-	if mayBeStale := len(q.Stated) > 0 || q.Snapshot < r.recent.horizon; mayBeStale || encoded == nil {
-		if refusal = r.validate(l, q, a); refusal.Verdict == 0 && mayBeStale {
-			err = r.unlocked(l, func() (err error) {
-				refusal, err = r.validateStored(ctx, q)
-				return err
-			})
+	if old := r.recent.beyondMemory(q); len(old) > 0 || encoded == nil {
+		if refusal = r.validate(l, q, a); refusal.Verdict != 0 {
+			return nil, refusal, nil
 		}
+		// What commits while the lock is released must still be in memory for the last validation.
+		r.recent.pins = append(r.recent.pins, r.stored)
+		defer r.recent.unpin(r.stored)
+		err = r.unlocked(l, func() (err error) {
+			refusal, err = r.validateStored(ctx, old)
+			return err
+		})
 		if err != nil || refusal.Verdict != 0 {
 			return nil, refusal, err
 		}

@@ -26,15 +26,16 @@ type recent struct {
 	keys    map[string]*versions
 	runs    []*attempt
 
-	// The order of keys is kept only from when a range is first asked for, until a block passes without one.
-	ordered    *btree.BTreeG[*versions]
-	rangeAsked bool
+	// The order of keys is built when a range is asked for, and dropped once keeping it has cost more than that did.
+	ordered *btree.BTreeG[*versions]
+	unasked int // keys added since the last range
 
 	// No version that is only in the ledger is later than horizon. Within a table or index, none is later than both
-	// opened and its entry in evicted. None of the three changes while pins is above 0.
+	// opened and its entry in evicted.
 	horizon, opened verify.Time
 	evicted         map[uint32]verify.Time
-	pins            int
+	// pins has a block for each validation under way. The commits in later blocks stay until it ends.
+	pins []uint64
 }
 
 // versions are one key's, oldest first.
@@ -78,6 +79,7 @@ func (m *recent) add(a *attempt) {
 			v.list = v.first[:0]
 			if m.keys[v.key] = v; m.ordered != nil {
 				m.ordered.ReplaceOrInsert(v)
+				m.unasked++
 			}
 		}
 		if v.list = append(v.list, version{a.tx.Time, w}); cap(v.list) > 1 {
@@ -88,11 +90,13 @@ func (m *recent) add(a *attempt) {
 
 // evict drops the oldest commits that are stored, given the size of those that are not.
 func (m *recent) evict(stored uint64, unsealed int64) {
-	if !m.rangeAsked {
+	if m.unasked > len(m.keys) {
 		m.ordered = nil
 	}
-	m.rangeAsked = false
-	for m.pins == 0 && m.size-unsealed > keptSize && m.commits[0].block <= stored {
+	if len(m.pins) > 0 {
+		stored = m.pins[0]
+	}
+	for m.size-unsealed > keptSize && m.commits[0].block <= stored {
 		a := m.commits[0]
 		m.commits[0], m.commits, m.size = nil, m.commits[1:], m.size-a.size
 		m.horizon = max(m.horizon, a.tx.Time)
@@ -111,6 +115,11 @@ func (m *recent) evict(stored uint64, unsealed int64) {
 			}
 		}
 	}
+}
+
+func (m *recent) unpin(block uint64) {
+	i := slices.Index(m.pins, block)
+	m.pins = slices.Delete(m.pins, i, i+1)
 }
 
 func (m *recent) noteEvicted(a *attempt) {
@@ -159,7 +168,7 @@ func (m *recent) get(key []byte, t verify.Time) (found version) {
 
 // visit walks the indexed keys of a span for as long as each returns true.
 func (m *recent) visit(span verify.Span, reverse bool, each func(*versions) bool) {
-	if m.rangeAsked = true; m.ordered == nil {
+	if m.unasked = 0; m.ordered == nil {
 		m.ordered = btree.NewG(16, func(a, b *versions) bool { return a.key < b.key })
 		for _, v := range m.keys {
 			m.ordered.ReplaceOrInsert(v)

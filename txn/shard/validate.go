@@ -50,22 +50,28 @@ func (r *Replica) Unchanged(ctx context.Context, spans []verify.Span, from, to v
 	return err == nil && from >= r.recent.horizon && r.recent.changed(spans, from) == nil
 }
 
-// validateStored checks the reads that reach back beyond what is in memory. It needs recent pinned, and not the lock.
-func (r *Replica) validateStored(ctx context.Context, q *CommitRequest) (Outcome, error) {
+// beyondMemory returns the reads that a version which is only in the ledger could spoil.
+func (m *recent) beyondMemory(q *CommitRequest) (old []verify.Read) {
+	for i := 0; i < len(q.Reads) && q.Snapshot < m.horizon; i++ {
+		if q.Snapshot < m.horizonOf(q.Reads[i]) {
+			old = append(old, verify.Read{Span: q.Reads[i], At: q.Snapshot})
+		}
+	}
+	for _, read := range q.Stated {
+		if read.At < m.horizonOf(read.Span) && (!read.Span.IsKey() || m.keys[string(read.Span.Start)] == nil) {
+			old = append(old, read)
+		}
+	}
+	return old
+}
+
+// validateStored checks reads against the ledger. It does not need the lock.
+func (r *Replica) validateStored(ctx context.Context, reads []verify.Read) (Outcome, error) {
 	if err := r.useStorage(); err != nil {
 		return Outcome{}, err
 	}
 	defer r.storage.RUnlock()
-	for i := range len(q.Reads) + len(q.Stated) {
-		read := verify.Read{At: q.Snapshot}
-		if i < len(q.Reads) {
-			read.Span = q.Reads[i]
-		} else {
-			read = q.Stated[i-len(q.Reads)]
-		}
-		if read.At >= r.recent.horizonOf(read.Span) {
-			continue
-		}
+	for _, read := range reads {
 		key, err := r.changedInLedger(read)
 		if err = cmp.Or(err, ctx.Err()); err != nil || key != nil {
 			return Outcome{Verdict: Conflict, Key: key}, err
