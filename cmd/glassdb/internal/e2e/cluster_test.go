@@ -213,9 +213,11 @@ func TestScriptsOnACluster(t *testing.T) {
 	harness.RunScripts(t, harness.Target{Kind: "cluster", Parallel: true, Start: func(t *testing.T) []string {
 		join := []string{harness.FreeAddr(t), harness.FreeAddr(t), harness.FreeAddr(t)}
 		urls := make([]string, len(join))
-		var starts sync.WaitGroup
+		dir := t.TempDir()
+		var starts, stops sync.WaitGroup
+		t.Cleanup(stops.Wait)
 		for i, address := range join {
-			c := node.Config{Data: t.TempDir(), Open: func(dir string, o local.Options, _ prometheus.Registerer) (node.Ledger, error) {
+			c := node.Config{Data: fmt.Sprint(dir, "/", i), Open: func(dir string, o local.Options, _ prometheus.Registerer) (node.Ledger, error) {
 				return cluster.Open(t.Context(), dir, cluster.Config{
 					Options: o, Listen: address, Join: join, Replicas: 2, Secret: fmt.Appendf(nil, "%32s", join[0]),
 				})
@@ -228,11 +230,20 @@ func TestScriptsOnACluster(t *testing.T) {
 					return
 				}
 				urls[i] = n.URL()
-				t.Cleanup(func() { harness.Check(t, n.Close()) })
+				t.Cleanup(func() {
+					stops.Go(func() {
+						if err := n.Close(); err != nil {
+							t.Error(err)
+						}
+					})
+				})
 			})
 		}
 		if starts.Wait(); t.Failed() {
 			t.FailNow()
+		}
+		if strings.HasSuffix(t.Name(), "/session_roles") {
+			return urls[:1] // it reaches a role's connection limit, which each node counts by itself
 		}
 		return urls
 	}})
