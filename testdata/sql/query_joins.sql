@@ -177,3 +177,10 @@ SELECT tableoid::regclass, public.teams.name FROM public.teams WHERE id = 1;
 --> tableoid:2205 | name:text
 --> teams | core
 --> SELECT 1
+
+-- A row without a match is NULL in RETURNING too.
+UPDATE teams SET parent = p.id FROM people p LEFT JOIN (SELECT 1 AS k) unmatched ON false WHERE p.id = 1 AND teams.id = 4
+RETURNING parent, unmatched;
+--> parent:int4 | unmatched:record
+--> 1 | NULL
+--> UPDATE 1
