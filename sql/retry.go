@@ -33,7 +33,7 @@ type attempt struct {
 func (s *Session) execute(p *portal, limit int) error {
 	t := &s.tx
 	a := attempt{portal: p, limit: limit, serial: s.serial}
-	if len(t.journal) == maxJournal || p.statement.unrepeatable || p.declared {
+	if len(t.journal) == maxJournal || p.unrepeatable || p.declared {
 		t.unrepeatable = true
 	}
 	t.bound, p.committed = true, false

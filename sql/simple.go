@@ -53,13 +53,13 @@ func (s *Session) Query(text string) (err error) {
 // oneShot is a portal and its statement, in one allocation.
 type oneShot struct {
 	portal
-	prepared prepared
+	source prepared
 }
 
 func (s *Session) newOneShot(st *statement) (*portal, error) {
-	o := &oneShot{prepared: prepared{statement: st}}
-	o.portal.prepared, o.portal.describes = &o.prepared, true
-	return &o.portal, s.prepare(&o.prepared, &s.aside)
+	o := &oneShot{source: prepared{statement: st}}
+	o.prepared, o.describes = &o.source, true
+	return &o.portal, s.prepare(o.prepared, &s.aside)
 }
 
 // liftedPortal binds a text's literals to the plan of its shape. On any error it returns nil: the text is then run as

@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"math"
 	"strconv"
 	"strings"
 )
@@ -39,7 +40,7 @@ func (s size[T]) Set(text string) error {
 		}
 	}
 	n, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
-	if n *= scale; err != nil || !(n >= 1 && n <= 1<<50) {
+	if n *= scale; err != nil || math.IsNaN(n) || n < 1 || n > 1<<50 {
 		return errors.New("give a positive size, such as 4096, 64KiB or 1GiB")
 	}
 	*s.bytes = T(n)

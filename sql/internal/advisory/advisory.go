@@ -47,7 +47,7 @@ type claim struct {
 }
 
 func (c *claim) excludes(other *claim) bool {
-	return c.holder != other.holder && !(c.Shared && other.Shared)
+	return c.holder != other.holder && (!c.Shared || !other.Shared)
 }
 
 // Holder is one connection's locks. One goroutine uses it at a time.

@@ -60,13 +60,6 @@ type Plan interface {
 	Start(c *Context) (Result, error)
 }
 
-// Perishable is a Plan that depends on more than that, such as the catalog at a moment that a parameter names.
-type Perishable interface {
-	Plan
-	// Fresh is asked before each Start but the one that the plan was made for. If it says no, the statement is planned again.
-	Fresh(c *Context) (bool, error)
-}
-
 // Result is a started statement. Tag is asked for after the last row.
 type Result interface {
 	Rows

@@ -1,8 +1,10 @@
 package e2e
 
 import (
+	"errors"
 	"io"
 	"net"
+	"os"
 	"strings"
 	"testing"
 	"time"
@@ -46,7 +48,7 @@ func FuzzWire(f *testing.F) {
 			_, _ = c.socket.Write(data)
 			_ = c.socket.(*net.TCPConn).CloseWrite()
 		}()
-		if _, err := io.Copy(io.Discard, c.socket); err != nil && err.(net.Error).Timeout() { //nolint:errorlint // a socket's errors are not wrapped
+		if _, err := io.Copy(io.Discard, c.socket); errors.Is(err, os.ErrDeadlineExceeded) {
 			t.Fatal("the server did not end the connection")
 		}
 		if text := log.String(); strings.Contains(text, "level=ERROR") {
