@@ -94,6 +94,8 @@ CREATE EXTENSION hstore;
 CREATE EXTENSION IF NOT EXISTS glassdb;
 --> NOTICE 42710: extension "glassdb" already exists, skipping
 --> CREATE EXTENSION
+CREATE TABLE bad (LIKE history.t);
+--> ERROR 0A000: LIKE a system relation is not supported (at 24)
 DROP TRIGGER x ON t;
 --> ERROR 0A000: DROP TRIGGER is not supported
 GRANT SELECT (other) ON t TO PUBLIC;

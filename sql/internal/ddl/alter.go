@@ -69,6 +69,9 @@ var alterations = map[pg.AlterTableType]alteration{
 func doNothing(*definer, *catalog.Relation, *pg.AlterTableCmd) error { return nil }
 
 func checkColumnOnly(_ *definer, r *catalog.Relation, cmd *pg.AlterTableCmd) error {
+	if cmd.Num != 0 {
+		return sqlerr.New(sqlerr.FeatureNotSupported, "cannot refer to non-index column by number")
+	}
 	_, err := slotOf(r, cmd.Name)
 	return err
 }

@@ -1,12 +1,15 @@
 package ddl
 
 import (
+	"cmp"
 	"strconv"
 
 	pg "github.com/pganalyze/pg_query_go/v6"
 
 	"github.com/glassdb/glassdb/sql/internal/catalog"
+	"github.com/glassdb/glassdb/sql/internal/query/virtual"
 	"github.com/glassdb/glassdb/sql/internal/table"
+	"github.com/glassdb/glassdb/sql/sqlerr"
 )
 
 // What LIKE can include, as the parser's bits.
@@ -49,12 +52,16 @@ func (d *definer) copyExpression(l *likeness, e *catalog.Expression) *catalog.Ex
 }
 
 func (d *definer) copyColumns(t *catalog.Relation, clause *pg.TableLikeClause) (*likeness, error) {
-	source, err := d.existing(clause.Relation)
+	name := clause.Relation
+	if computed, _ := virtual.Find(d.Context, d.Catalog, cmp.Or(name.Schemaname, "pg_catalog"), name.Relname); computed != nil {
+		return nil, sqlerr.Unsupported("LIKE a system relation").WithHint("Use CREATE TABLE AS ... WITH NO DATA.").At(name.Location)
+	}
+	source, err := d.existing(name)
 	if err != nil {
-		return nil, table.Placed(err, clause.Relation.Location)
+		return nil, table.Placed(err, name.Location)
 	}
 	if source.Kind != catalog.KindTable && source.Kind != catalog.KindView {
-		return nil, table.Placed(notFor(source, `relation "%s" is invalid in LIKE clause`, source.Name), clause.Relation.Location)
+		return nil, table.Placed(notFor(source, `relation "%s" is invalid in LIKE clause`, source.Name), name.Location)
 	}
 	if err := d.user().Require(source, catalog.Select); err != nil {
 		return nil, err

@@ -45,7 +45,7 @@ func (d *definer) createView(stmt *pg.ViewStmt) error {
 		if d.reads(dependency.OID, r.OID) {
 			return sqlerr.New(sqlerr.InvalidObjectDefinition, `infinite recursion detected in rules for relation "%s"`, r.Name)
 		}
-		r.View.Dependencies = append(r.View.Dependencies, catalog.Dependency(dependency))
+		r.View.Dependencies = append(r.View.Dependencies, dependency)
 		d.use(dependency.OID)
 	}
 	if err := d.storeQuery(r.View, d.viewText(stmt)); err != nil {
