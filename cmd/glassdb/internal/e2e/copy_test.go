@@ -100,7 +100,7 @@ func TestCopyWarnsOfWhatItMayHaveMisread(t *testing.T) {
 	defer conn.Close(t.Context())
 	harness.Exec(t, conn, "CREATE TABLE people (name text, town text)")
 	for _, c := range []struct{ options, file, warning string }{
-		{"HEADER", "Name,Town\nZoë,Köln\n\\.\r\n", ""},
+		{"HEADER", "Name,Town\r\nZoë,Köln\r\n\\.\r\n", ""},
 		{"HEADER, ENCODING 'LATIN1'", "who,where\nZo\xeb,K\xf6ln\n", ""},
 		{"HEADER false", "name,town\na,b\n", "looks like a header"},
 		{"HEADER", "town,name\na,b\n", "another order"},
