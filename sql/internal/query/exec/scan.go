@@ -9,6 +9,7 @@ import (
 	"github.com/glassdb/glassdb/sql/internal/types"
 	"github.com/glassdb/glassdb/sql/sqlerr"
 	"github.com/glassdb/glassdb/txn"
+	"github.com/glassdb/glassdb/txn/buffer"
 	"github.com/glassdb/glassdb/verify"
 	"github.com/glassdb/glassdb/verify/row"
 )
@@ -233,7 +234,7 @@ func (k *KeyRange) Spans() (spans []verify.Span, complete bool) {
 		spans, complete = append(spans, some...), complete && all
 	}
 	if len(k.alternatives) > 1 {
-		spans = keyspan.Merge(spans)
+		spans = buffer.Merge(spans)
 	}
 	return spans, complete
 }

@@ -155,18 +155,3 @@ func (l limits) spansUnder(prefixes [][]byte) []verify.Span {
 	}
 	return spans
 }
-
-// Merge sorts spans and joins those that overlap, in place.
-func Merge(spans []verify.Span) []verify.Span {
-	slices.SortFunc(spans, func(a, b verify.Span) int { return bytes.Compare(a.Start, b.Start) })
-	merged := spans[:0]
-	for _, span := range spans {
-		last := len(merged) - 1
-		if last < 0 || bytes.Compare(span.Start, merged[last].End) >= 0 {
-			merged = append(merged, span)
-		} else if bytes.Compare(span.End, merged[last].End) > 0 {
-			merged[last].End = span.End
-		}
-	}
-	return merged
-}
