@@ -41,6 +41,7 @@ func Prove(c *run.Context, q verify.Question, links []verify.Digest) iter.Seq2[l
 // is open to all, as pg_catalog is; it holds no password.
 type Gate struct {
 	today    *catalog.Catalog
+	newest   *catalog.Catalog // if later than today, the transaction's: a REVOKE counts at once
 	user     string
 	readsAll bool
 	open     map[uint32]bool // key ranges found readable
@@ -49,8 +50,9 @@ type Gate struct {
 // GateOf returns the current user's Gate. The connection keeps it while the user and the catalog stay the same.
 func GateOf(c *run.Context) *Gate {
 	g := run.Local[Gate](c.Session)
-	if user := c.Session.User(); g.today != c.Today || g.user != user {
-		*g = Gate{today: c.Today, user: user, readsAll: access.Current(c).ReadsAll(), open: map[uint32]bool{}}
+	_, newest := c.Today.Superseded()
+	if user := c.Session.User(); g.today != c.Today || g.newest != newest || g.user != user {
+		*g = Gate{today: c.Today, newest: newest, user: user, readsAll: access.Current(c).ReadsAll(), open: map[uint32]bool{}}
 	}
 	return g
 }

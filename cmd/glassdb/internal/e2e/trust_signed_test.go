@@ -221,3 +221,20 @@ func TestLedgerDoorsCheckTodaysPrivileges(t *testing.T) {
 		}
 	}
 }
+
+func TestRevokeClosesTheProofsOfAnOpenTransaction(t *testing.T) {
+	t.Parallel()
+	url := harness.StartShards(t, 1).URL()
+	admin := harness.Connect(t, url)
+	harness.Exec(t, admin, trustAccounts+"; CREATE ROLE reader LOGIN; GRANT SELECT ON accounts TO reader")
+	calls, readerURL := trustDial(t, url, "reader")
+	key := verify.KeySpan(trustAccountWrite(trustStored(t, calls, "accounts"), 1, 0).Key)
+	request, err := (&wire.ProveRequest{Question: verify.Question{Kind: verify.Rows, Spans: []verify.Span{key}}}).Encode()
+	harness.Check(t, err)
+	reader := harness.Connect(t, readerURL)
+	harness.Exec(t, reader, "BEGIN")
+	harness.Exec(t, reader, "SELECT * FROM glassdb.prove($1)", request)
+	harness.Exec(t, admin, "REVOKE SELECT ON accounts FROM reader")
+	harness.Exec(t, admin, "UPDATE accounts SET balance = 7 WHERE id = 1")
+	harness.Fails(t, reader, "42501", "SELECT * FROM glassdb.prove($1)", request)
+}
