@@ -7,6 +7,7 @@ import (
 	"github.com/glassdb/glassdb/sql/internal/run"
 	"github.com/glassdb/glassdb/sql/internal/types"
 	"github.com/glassdb/glassdb/sql/sqlerr"
+	"github.com/glassdb/glassdb/txn"
 )
 
 // maxNamed bounds a connection's prepared statements, and its portals.
@@ -110,6 +111,9 @@ func (s *Session) startPlan(p *prepared, values []types.Value, x *execution) (ru
 	if command := plan.Writes(); command != "" {
 		if err := s.writable(command); err != nil {
 			return nil, err
+		}
+		if tx, ok := c.Tx.(txn.Warned); ok {
+			tx.WillWrite()
 		}
 	}
 	c.Params = values
