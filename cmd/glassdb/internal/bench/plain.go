@@ -82,8 +82,11 @@ func (t *plainTx) read(ctx context.Context, queries ...query) ([][]record, error
 	found := make([][]record, len(queries))
 	for i, q := range queries {
 		t.batch.Queue(q.sql, q.args...).Query(func(rows pgx.Rows) error {
-			fields := slices.Clone(rows.FieldDescriptions())
+			var fields []pgconn.FieldDescription
 			for rows.Next() {
+				if fields == nil { // a query that failed has none to ask for
+					fields = slices.Clone(rows.FieldDescriptions())
+				}
 				cells := slices.Clone(rows.RawValues())
 				for j := range cells {
 					cells[j] = bytes.Clone(cells[j])
