@@ -192,7 +192,7 @@ func TestAReplicaThatDivergesStops(t *testing.T) {
 			own, err := db.Shard(id, 0)
 			w.check(err)
 			last := own.Last()
-			_, err = own.Append(&ledger.Block{Number: last.Block + 1, Time: last.Time, Settled: last.Settled}, nil)
+			_, err = own.Append(&ledger.Block{Number: last.Block + 1, Time: last.Time, Settled: last.Settled})
 			w.check(err)
 		})
 		w.others(odd)[0].bumpTimes(1)

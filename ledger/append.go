@@ -3,11 +3,8 @@ package ledger
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
-
-	"github.com/cockroachdb/pebble/v2"
 
 	"github.com/glassdb/glassdb/verify"
 )
@@ -37,33 +34,17 @@ func placeWrites(txs []verify.Tx) []placedWrite {
 	return writes
 }
 
-// Append builds and stores the next block atomically, together with whatever also (which may be nil) adds to the batch.
-// It does not sync: the log that the block came from is what makes it durable.
-func (s *Shard) Append(b *Block, also func(*pebble.Batch) error) (Head, error) {
-	return s.append(b, func(_ *Head, batch *pebble.Batch) error {
-		if also == nil {
-			return nil
-		}
-		return also(batch)
-	})
-}
+// Append builds and stores the next block atomically. It need not sync: the log that the block came from is what makes it durable.
+func (s *Shard) Append(b *Block) (Head, error) { return s.append(b, nil) }
 
 // Replay is Append for a block that another replica has built. Unless it gives the same upper
 // root, nothing is stored, the error is ErrBadBlock, and the shard must be opened again.
 func (s *Shard) Replay(b *Block, upper verify.Hash) error {
-	_, err := s.append(b, func(h *Head, _ *pebble.Batch) error {
-		if h.Upper != upper {
-			return s.badBlock(b, errors.New("it does not give the root that came with it"))
-		}
-		return nil
-	})
+	_, err := s.append(b, &upper)
 	return err
 }
 
-// lastStep may add to a block's batch, or refuse it.
-type lastStep func(*Head, *pebble.Batch) error
-
-func (s *Shard) append(b *Block, finish lastStep) (Head, error) {
+func (s *Shard) append(b *Block, upper *verify.Hash) (Head, error) {
 	if s.broken != nil {
 		return Head{}, s.broken
 	}
@@ -75,7 +56,7 @@ func (s *Shard) append(b *Block, finish lastStep) (Head, error) {
 	if err := s.checkKeyTimes(b, last, writes); err != nil {
 		return Head{}, err
 	}
-	if err := s.store(last, b, writes, finish); err != nil {
+	if err := s.store(last, b, writes, upper); err != nil {
 		s.broken = damaged(err)
 		return Head{}, s.broken
 	}

@@ -2,11 +2,9 @@ package ledger
 
 import (
 	"bytes"
-	"cmp"
+	"errors"
+	"slices"
 	"sort"
-	"sync"
-
-	"github.com/cockroachdb/pebble/v2"
 
 	"github.com/glassdb/glassdb/kvmap"
 	"github.com/glassdb/glassdb/verify"
@@ -17,77 +15,48 @@ import (
 // changesRun is the most keys in one record of a table's changes, so that a reader can resume within a large block.
 const changesRun = 256
 
-// bulkKeys is the size of an update from which making its versions is worth a core of its own.
-const bulkKeys = 1 << 14
+// bulkWrites is the size from which a block is built on two cores, and goes round Pebble's log and memtable.
+const bulkWrites = 1 << 15
 
-// builder makes one block's batch.
+// builder makes one block's records.
 type builder struct {
 	*Shard
+	sink
 	block   *Block
 	writer  *kvmap.Writer
 	changes []verify.Change // by placedWrite.index
 	key     []byte
 	value   []byte
-
-	mu    sync.Mutex
-	batch *pebble.Batch
-	err   error // the first failure to add to it
+	chain   []verify.Version // of the key in hand
 }
 
-func (s *Shard) store(last *storedHead, block *Block, writes []placedWrite, finish lastStep) error {
-	// A write in a small block has a path of the tree to itself.
-	size := 1024 + 400*min(len(writes), 8192)
-	for _, p := range writes {
-		size += 160 + 4*len(p.write.Key) + len(p.write.Value)
+// store builds a block and commits it, if its upper root is the one expected or none is.
+func (s *Shard) store(last *storedHead, block *Block, writes []placedWrite, upper *verify.Hash) error {
+	b := &builder{Shard: s, block: block, changes: make([]verify.Change, len(writes))}
+	if len(writes) >= bulkWrites {
+		b.sink = &tableSink{shard: s, writes: writes}
+	} else {
+		b.sink = s.newBatchSink(writes)
 	}
-	batch := s.db.NewBatchWithSize(size, pebble.WithMaxRetainedSizeBytes(16<<20))
-	b := &builder{Shard: s, block: block, batch: batch, changes: make([]verify.Change, len(writes))}
-	defer b.batch.Close()
+	defer b.close()
 	b.writer = s.trees.NewWriter(last.nextPage, func(number uint64, page []byte) error {
 		b.set(numberedKey(s.number, kindPage, number), page)
 		return nil
 	})
 	head, err := b.build(last, writes)
-	if err = cmp.Or(err, b.err); err != nil {
+	if err != nil {
 		return err
 	}
-	if finish != nil {
-		if err := finish(&head.Head, b.batch); err != nil {
-			return err
-		}
+	if upper != nil && head.Upper != *upper {
+		return s.badBlock(block, errors.New("it does not give the root that came with it"))
 	}
-	if err := s.commit(b.batch); err != nil {
+	s.appending.Add(1)
+	defer s.appending.Add(1)
+	if err := b.commit(); err != nil {
 		return err
 	}
 	s.last.Store(head)
 	return nil
-}
-
-// commit stores a block's batch, and brings the cache of newest versions up to date. A key's versions are in the batch oldest first.
-func (s *Shard) commit(batch *pebble.Batch) error {
-	s.appending.Add(1)
-	defer s.appending.Add(1)
-	records := batch.Reader() // before Commit, which takes a large batch's bytes for its own
-	if err := batch.Commit(pebble.NoSync); err != nil {
-		return err
-	}
-	for {
-		_, key, value, more, err := records.Next()
-		if !more {
-			return err
-		}
-		if isVersionKey(key) {
-			s.latest.put(key, value, nil)
-		}
-	}
-}
-
-func (b *builder) set(key, value []byte) {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if err := b.batch.Set(key, value, nil); b.err == nil {
-		b.err = err
-	}
 }
 
 func (b *builder) build(last *storedHead, writes []placedWrite) (*storedHead, error) {
@@ -130,18 +99,23 @@ func (b *builder) apply(root kvmap.Root, writes []placedWrite) (kvmap.Root, erro
 	}
 	b.storeChanges(keys)
 	edit := func(i int, item kvmap.Item) kvmap.Item {
-		for ; len(writes) > 0 && bytes.Equal(writes[0].write.Key, keys[i]); writes = writes[1:] {
-			item = b.storeVersion(writes[0], item)
+		for b.chain = b.chain[:0]; len(writes) > 0 && bytes.Equal(writes[0].write.Key, keys[i]); writes = writes[1:] {
+			item = b.addVersion(writes[0], item)
+		}
+		for j := len(b.chain) - 1; j >= 0; j-- {
+			v := &b.chain[j]
+			b.key, b.value = appendVersionKey(b.key[:0], b.number, v.Key, v.Time), appendVersion(b.value[:0], v)
+			b.set(b.key, b.value)
 		}
 		return item
 	}
-	if len(keys) >= bulkKeys {
+	if len(keys) >= bulkWrites {
 		return b.writer.UpdateAhead(root, keys, edit)
 	}
 	return b.writer.Update(root, keys, edit)
 }
 
-func (b *builder) storeVersion(p placedWrite, old kvmap.Item) kvmap.Item {
+func (b *builder) addVersion(p placedWrite, old kvmap.Item) kvmap.Item {
 	w := p.write
 	v := verify.Version{
 		Key: w.Key, Op: verify.Update, Block: b.block.Number, Time: p.tx.Time, Tx: p.tx.ID, Role: p.tx.Role,
@@ -152,9 +126,7 @@ func (b *builder) storeVersion(p placedWrite, old kvmap.Item) kvmap.Item {
 	} else if old.Marked || old.Hash.IsZero() {
 		v.Op = verify.Insert
 	}
-	b.key, b.value = appendVersionKey(b.key[:0], b.number, v.Key, v.Time), appendVersion(b.value[:0], &v)
-	b.set(b.key, b.value)
-	b.changes[p.index] = w.Change()
+	b.chain, b.changes[p.index] = append(b.chain, v), w.Change()
 	return kvmap.Item{Hash: v.HashWith(b.changes[p.index].Value), Marked: w.Deleted}
 }
 
@@ -191,6 +163,10 @@ func (b *builder) storeTxs() (verify.Hash, error) {
 	if err != nil {
 		return verify.Hash{}, b.badBlock(b.block, err)
 	}
-	b.set(numberedKey(b.number, kindTxs, b.block.Number), appendTxs(b.value[:0], txs, false))
+	size := 0
+	for _, c := range b.changes {
+		size += 1 + len(c.Key)
+	}
+	b.set(numberedKey(b.number, kindTxs, b.block.Number), appendTxs(slices.Grow(b.value[:0], size+1024), txs, false))
 	return root, nil
 }

@@ -73,7 +73,7 @@ func checkBlock(ctx context.Context, stored, rebuilt *Shard, number uint64) erro
 	if err != nil {
 		return err
 	}
-	if head, err := rebuilt.Append(block, nil); err != nil || head == want.Head {
+	if head, err := rebuilt.Append(block); err != nil || head == want.Head {
 		return err
 	}
 	got := rebuilt.last.Load()

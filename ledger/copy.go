@@ -47,7 +47,7 @@ func (c *Copy) Append(parts []*Block) error {
 	var appends sync.WaitGroup
 	for i, s := range c.shards {
 		if parts[i].Number > s.Last().Block {
-			appends.Go(func() { _, errs[i] = s.Append(parts[i], nil) })
+			appends.Go(func() { _, errs[i] = s.Append(parts[i]) })
 		}
 	}
 	appends.Wait()

@@ -34,10 +34,12 @@ type Options struct {
 // DB is one folder: a Pebble store that any number of shards share. Keys that
 // start with 'L' are this package's; other packages keep theirs beside them.
 type DB struct {
-	pebble *pebble.DB
-	lock   *pebble.Lock
-	nodes  *kvmap.Cache
-	latest *latestCache
+	pebble  *pebble.DB
+	dir     string
+	options *pebble.Options
+	lock    *pebble.Lock
+	nodes   *kvmap.Cache
+	latest  *latestCache
 }
 
 // Open opens or makes the store in dir. It refuses a folder in use, and an unknown format version.
@@ -57,11 +59,13 @@ func Open(dir string, o Options) (*DB, error) {
 		return nil, fmt.Errorf("cannot lock %s (is another server using it?): %w", dir, err)
 	}
 	nodeCache, versionCache := o.CacheSize/3, o.CacheSize/4
-	store, err := pebble.Open(dir, pebbleOptions(o, o.CacheSize-nodeCache-versionCache, lock))
+	options := pebbleOptions(o, o.CacheSize-nodeCache-versionCache, lock)
+	store, err := pebble.Open(dir, options)
 	if err != nil {
 		return nil, errors.Join(damaged(err), lock.Close())
 	}
-	db := &DB{pebble: store, lock: lock, nodes: kvmap.NewCache(nodeCache), latest: newLatestCache(versionCache)}
+	options.EnsureDefaults()
+	db := &DB{pebble: store, dir: dir, options: options, lock: lock, nodes: kvmap.NewCache(nodeCache), latest: newLatestCache(versionCache)}
 	if err := db.checkVersion(); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", dir, err), db.Close())
 	}

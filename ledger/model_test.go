@@ -230,7 +230,7 @@ func TestReplayingTheBlocksGivesTheSameHeads(t *testing.T) {
 				must(t, err)
 				var sent ledger.Block
 				must(t, sent.UnmarshalBinary(encoded))
-				head, err := replica.shards[i].Append(&sent, nil)
+				head, err := replica.shards[i].Append(&sent)
 				must(t, err)
 				if heads, err := shard.Heads(t.Context(), number, number); err != nil || !reflect.DeepEqual(heads[0], head) {
 					t.Fatalf("shard %d, block %d: the replica has %v, and the source %v, %v", i, number, head, heads, err)

@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"bytes"
 	"cmp"
 
 	"github.com/cockroachdb/pebble/v2"
@@ -75,8 +76,9 @@ func (s *Scanner) stepOlder() bool {
 	if s.Time <= s.at.Time || s.Previous.IsZero() {
 		return s.it.Next()
 	}
+	// Most keys have one version to pass, and a step costs much less than a seek.
 	s.aimAtThisKey()
-	return s.it.SeekGE(s.target)
+	return s.it.Next() && (bytes.Compare(s.it.Key(), s.target) >= 0 || s.it.SeekGE(s.target))
 }
 
 func (s *Scanner) aimAtThisKey() {

@@ -54,6 +54,7 @@ func (h *storedHead) decode(r *codec.Reader) {
 
 // Shard is one shard's sealed history. One goroutine appends; any number read.
 type Shard struct {
+	home   *DB
 	db     *pebble.DB
 	number int
 	shards int
@@ -99,7 +100,7 @@ func (db *DB) Shard(id verify.Identity, shard int) (*Shard, error) {
 }
 
 func (db *DB) newShard(id verify.Identity, shard int) *Shard {
-	s := &Shard{db: db.pebble, latest: db.latest, number: shard, shards: id.Shards, ledger: id.ID()}
+	s := &Shard{home: db, db: db.pebble, latest: db.latest, number: shard, shards: id.Shards, ledger: id.ID()}
 	s.trees = kvmap.NewForest(shardPages{s}, db.nodes)
 	return s
 }

@@ -71,7 +71,7 @@ func TestAppendRefusesBlocksThatBreakTheRules(t *testing.T) {
 	} {
 		b := good()
 		spoil(b)
-		if _, err := w.shards[home].Append(b, nil); !errors.Is(err, ledger.ErrBadBlock) {
+		if _, err := w.shards[home].Append(b); !errors.Is(err, ledger.ErrBadBlock) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
@@ -80,7 +80,7 @@ func TestAppendRefusesBlocksThatBreakTheRules(t *testing.T) {
 	}
 	reopened, err := w.db.Shard(w.id, home)
 	must(t, err)
-	_, err = reopened.Append(good(), nil)
+	_, err = reopened.Append(good())
 	must(t, err)
 }
 
@@ -156,7 +156,7 @@ func FuzzBlocks(f *testing.F) {
 		shard, err := openInMemory(t).Shard(w.id, 0)
 		must(t, err)
 		block.Number = 1
-		if _, err := shard.Append(&block, nil); errors.Is(err, ledger.ErrBadBlock) {
+		if _, err := shard.Append(&block); errors.Is(err, ledger.ErrBadBlock) {
 			return
 		}
 		stored, err := shard.Block(t.Context(), 1, true)

@@ -161,7 +161,7 @@ func (w *world) seal() verify.Digest {
 	w.Helper()
 	w.block++
 	for i, shard := range w.shards {
-		_, err := shard.Append(&ledger.Block{Number: w.block, Time: w.now, Settled: w.now, Txs: w.pending[i]}, nil)
+		_, err := shard.Append(&ledger.Block{Number: w.block, Time: w.now, Settled: w.now, Txs: w.pending[i]})
 		must(w, err)
 		w.pending[i] = nil
 	}

@@ -134,14 +134,23 @@ type Tx struct {
 
 // Hash returns the hash of t's record, given the Change of each of its Writes.
 func (t *Tx) Hash(changes []Change) Hash {
-	b := make([]byte, 0, 128+len(t.Signed)+48*len(changes))
-	b = codec.AppendBytes(codec.AppendInt64(append(append(b, tagTx), t.ID[:]...), int64(t.Time)), t.Role)
+	const spillFrom = 64 << 10
+	h := newTaggedHasher(tagTx)
+	b := make([]byte, 0, 128+len(t.Signed)+min(48*len(changes), spillFrom))
+	b = codec.AppendBytes(codec.AppendInt64(append(b, t.ID[:]...), int64(t.Time)), t.Role)
 	b = codec.AppendCount(b, len(t.Shards))
 	for _, shard := range t.Shards {
 		b = codec.AppendCount(b, shard)
 	}
-	b = codec.AppendBytes(append(b, t.Signer[:]...), t.Signed)
-	return blake2b.Sum256(appendChanges(b, changes))
+	b = codec.AppendCount(codec.AppendBytes(append(b, t.Signer[:]...), t.Signed), len(changes))
+	for _, c := range changes {
+		if b = c.appendTo(b); len(b) >= spillFrom {
+			h.Write(b)
+			b = b[:0]
+		}
+	}
+	h.Write(b)
+	return Hash(h.Sum(b[:0]))
 }
 
 // TxsRoot returns Header.Txs, given each transaction's id and hash. It sorts records, and fails if an id repeats.

@@ -9,7 +9,6 @@ import (
 	"net"
 	"os"
 	"os/signal"
-	"runtime"
 	"strconv"
 	"strings"
 	"syscall"
@@ -172,10 +171,7 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	}
 	// Operators send SIGHUP to reload a certificate, which needs none; and a lost log reader must not stop a database.
 	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
-	// The collector runs when the heap has doubled, so a small heap is collected all the time. This block, which is
-	// never touched and so takes no memory itself, gives it room.
-	floor := make([]byte, min(f.node.Store.CacheSize/8, 256<<20))
-	defer runtime.KeepAlive(floor)
+	defer roomyHeap(f.node.Store.CacheSize)()
 	log := f.node.Logger
 	n, err := node.Start(f.node)
 	switch {

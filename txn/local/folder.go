@@ -112,7 +112,7 @@ func openFolder(dir string, o ledger.Options, identify func(*Folder) error) (*Fo
 		}
 	}
 	if o.OnFatal != nil {
-		o.FS = fatalFS{o.FS, o.OnFatal}
+		o.FS = &fatalFS{o.FS, o.OnFatal} // a pointer, since Pebble compares file systems
 	}
 	var err error
 	if f.DB, err = ledger.Open(f.path(storeDir), o); err != nil {

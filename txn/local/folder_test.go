@@ -93,7 +93,7 @@ func TestARestoredFolderCarriesOn(t *testing.T) {
 		want, disk := n.digest(), vfs.NewCrashableMem()
 		f := must(CreateFolder("data", n.Key(), n.Identity().Shards, ledger.Options{FS: disk}))
 		for i, b := range must(n.Block(ctx, 1, true)) {
-			must(must(f.DB.Shard(f.Identity, i)).Append(b, nil))
+			must(must(f.DB.Shard(f.Identity, i)).Append(b))
 		}
 		check(t, f.SetSide(must(n.ExportSide(ctx))))
 		check(t, f.Close())

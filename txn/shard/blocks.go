@@ -109,7 +109,7 @@ func (r *Replica) sealNext() error {
 	r.mu.Unlock()
 
 	start := time.Now()
-	if _, err := r.ledger.Append(b.after(r.ledger.Last().Header), nil); err != nil {
+	if _, err := r.ledger.Append(b.after(r.ledger.Last().Header)); err != nil {
 		return err
 	}
 	metrics := r.config.Metrics

@@ -165,7 +165,7 @@ func TestEveryCheckpointReplaysToTheSameRoot(t *testing.T) {
 				db := newDB(g.T)
 				copied := must(db.Shard(rigIdentity, 1))
 				for number := range min(p.Block+ahead, want.Block) {
-					must(copied.Append(must(leader.Block(g.Context(), number+1, true)), nil))
+					must(copied.Append(must(leader.Block(g.Context(), number+1, true))))
 				}
 				_ = Install(db.Pebble(), 1, p)
 				follower := g.open(db, 1, nil)

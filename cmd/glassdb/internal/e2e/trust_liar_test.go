@@ -95,7 +95,7 @@ func (l *liar) rewritten(key ed25519.PrivateKey, last uint64, edit func(shard in
 			if edit != nil {
 				edit(number, parts[number])
 			}
-			_, err = shard.Append(parts[number], nil)
+			_, err = shard.Append(parts[number])
 			harness.Check(t, err)
 		}
 	}

@@ -99,7 +99,7 @@ func (s *suite) bulk() (err error) {
 		if err != nil {
 			return err
 		}
-		s.compareTimes("The same AS OF a block 200,000 updates back", past, theirs.groupBy, target{atMost: 2})
+		s.compareTimes("GROUP BY, AS OF a block 200,000 updates back", past, theirs.groupBy, target{atMost: 2})
 		return errors.Join(s.proofSizes(v), s.oldVersion(v))
 	})
 }
@@ -110,11 +110,14 @@ func (s *suite) groupByProxy(v *server, direct time.Duration) error {
 		return err
 	}
 	return s.while(proxy, func(proxy *server) error {
-		took, err := s.median(proxy.conn, 3, fmt.Sprintf(groupBy, ""))
-		if err == nil {
-			s.compareTimes("The same through the proxy, beside GlassDB", took, direct, target{atMost: 4})
+		for _, run := range []string{"The same through the proxy, beside GlassDB", "The same again, from the proxy's proven pages"} {
+			took, err := s.median(proxy.conn, 1, fmt.Sprintf(groupBy, ""))
+			if err != nil {
+				return err
+			}
+			s.compareTimes(run, took, direct, target{atMost: 4})
 		}
-		return err
+		return nil
 	})
 }
 
@@ -140,14 +143,21 @@ func (s *suite) update(v *server, updates int, key func() int) error {
 // diskPerUpdate measures how a stopped node's whole folder grows.
 func (s *suite) diskPerUpdate(v *server) error {
 	updates := 200_000 / s.Shrink
-	before, err := folderSize(v.data)
+	// Pebble keeps a few used log files, whatever the ledger's size, until it is next opened.
+	settledSize := func() (int64, error) {
+		if err := s.reopen(v, s.seal); err != nil {
+			return 0, err
+		}
+		return folderSize(v.data)
+	}
+	before, err := settledSize()
 	if err != nil {
 		return err
 	}
 	if err := s.reopen(v, func(v *server) error { return s.update(v, updates, func() int { return rand.IntN(s.entries()) }) }); err != nil {
 		return err
 	}
-	after, err := folderSize(v.data)
+	after, err := settledSize()
 	if err == nil {
 		s.record(ratio{work: "Disk per update, beyond the row", value: float64(after-before)/float64(updates) - entryBytes, unit: "bytes", target: target{atMost: 500}})
 	}
