@@ -15,15 +15,21 @@ type cacheKey struct {
 	ref    Ref
 }
 
+// cacheSlot is a node's place on the clock. It has all that evicting takes, since the node itself is cold by then.
 type cacheSlot struct {
 	key  cacheKey
-	node *node // nil if the slot is free
+	size int32 // 0 if the slot is free
 	used bool
+}
+
+type cached struct {
+	node *node
+	slot int32
 }
 
 type cachePart struct {
 	mu    sync.Mutex
-	index map[cacheKey]int32
+	index map[cacheKey]cached
 	slots []cacheSlot
 	free  []int32
 	hand  int
@@ -34,7 +40,7 @@ type cachePart struct {
 func NewCache(size int64) *Cache {
 	c := &Cache{}
 	for i := range c.parts {
-		c.parts[i].index, c.parts[i].room = map[cacheKey]int32{}, size/cacheParts
+		c.parts[i].index, c.parts[i].room = map[cacheKey]cached{}, size/cacheParts
 	}
 	return c
 }
@@ -48,12 +54,11 @@ func (c *Cache) get(key cacheKey) *node {
 	p := c.part(key)
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	i, found := p.index[key]
-	if !found {
-		return nil
+	entry, found := p.index[key]
+	if found {
+		p.slots[entry.slot].used = true
 	}
-	p.slots[i].used = true
-	return p.slots[i].node
+	return entry.node
 }
 
 func (c *Cache) put(key cacheKey, n *node) {
@@ -63,11 +68,12 @@ func (c *Cache) put(key cacheKey, n *node) {
 	if _, found := p.index[key]; found {
 		return
 	}
-	for p.room -= n.memory(); p.room < 0 && len(p.index) > 0; {
+	size := n.memory()
+	for p.room -= size; p.room < 0 && len(p.index) > 0; {
 		p.hand = (p.hand + 1) % len(p.slots)
 		if slot := &p.slots[p.hand]; slot.used {
 			slot.used = false
-		} else if slot.node != nil {
+		} else if slot.size != 0 {
 			p.evict(int32(p.hand))
 		}
 	}
@@ -76,20 +82,20 @@ func (c *Cache) put(key cacheKey, n *node) {
 	}
 	i := p.free[len(p.free)-1]
 	p.free = p.free[:len(p.free)-1]
-	p.slots[i], p.index[key] = cacheSlot{key: key, node: n, used: n.level > 0}, i
+	p.slots[i], p.index[key] = cacheSlot{key: key, size: int32(size), used: n.level > 0}, cached{n, i}
 }
 
 func (c *Cache) remove(key cacheKey) {
 	p := c.part(key)
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if i, found := p.index[key]; found {
-		p.evict(i)
+	if entry, found := p.index[key]; found {
+		p.evict(entry.slot)
 	}
 }
 
 func (p *cachePart) evict(i int32) {
-	p.room += p.slots[i].node.memory()
+	p.room += int64(p.slots[i].size)
 	delete(p.index, p.slots[i].key)
 	p.slots[i], p.free = cacheSlot{}, append(p.free, i)
 }

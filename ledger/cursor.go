@@ -3,6 +3,7 @@ package ledger
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"fmt"
 	"math"
 	"sync"
@@ -106,22 +107,31 @@ func (c *cursor) landed(valid bool) bool {
 	return c.err == nil
 }
 
+// decode undoes appendVersion. Every row of every scan passes here, so it does without a codec.Reader.
 func (c *cursor) decode(t verify.Time, stored []byte) bool {
-	r := codec.NewReader(stored)
-	flags := r.Byte()
-	c.Op, c.Time, c.Previous, c.Salt, c.Value = verify.Op(flags&^hasPrevious), t, verify.Hash{}, verify.Salt{}, nil
-	if flags&hasPrevious != 0 {
-		r.Fill(c.Previous[:])
+	if len(stored) == 0 {
+		return false
 	}
-	c.Block = r.Uint()
-	if role := r.Bytes(); string(role) != c.Role {
+	flags, rest := stored[0], stored[1:]
+	c.Op, c.Time, c.Previous = verify.Op(flags&^hasPrevious), t, verify.Hash{}
+	if flags&hasPrevious != 0 {
+		rest = rest[copy(c.Previous[:], rest):]
+	}
+	block, n := binary.Uvarint(rest)
+	roleSize, m := binary.Uvarint(rest[max(n, 0):])
+	if n <= 0 || m <= 0 || roleSize > uint64(len(rest)) || len(rest) < n+m+int(roleSize)+len(c.Tx) {
+		return false
+	}
+	role, rest := rest[n+m:][:roleSize], rest[n+m+int(roleSize):]
+	if c.Block, c.Tx, rest = block, verify.TxID(rest), rest[len(c.Tx):]; string(role) != c.Role {
 		c.Role = string(role)
 	}
-	if r.Fill(c.Tx[:]); c.Op != verify.Delete {
-		r.Fill(c.Salt[:])
-		c.Value = r.Rest()
+	if c.Op == verify.Delete || len(rest) < len(c.Salt) {
+		c.Salt, c.Value = verify.Salt{}, nil
+		return c.Op == verify.Delete && len(rest) == 0
 	}
-	return r.End() == nil && c.Op >= verify.Insert && c.Op <= verify.Delete
+	c.Salt, c.Value = verify.Salt(rest), rest[len(c.Salt):len(rest):len(rest)]
+	return c.Op == verify.Insert || c.Op == verify.Update
 }
 
 func (c *cursor) aim(key []byte, t verify.Time) {

@@ -28,7 +28,7 @@ func (p *prover) provePromises() error {
 			return fmt.Errorf("the promise for transaction %s is %w: its signature is false", promise.Tx, ErrForeignDigest)
 		}
 		var run verify.PromiseRun
-		for v, err := range p.merge(p.ctx, VersionQuery{Block: promise.Block, Time: verify.Forever, Select: ofTx, Tx: promise.Tx, Limit: maxFetch}) {
+		for v, err := range p.merge(p.ctx, VersionQuery{Block: promise.Block, Time: promise.Time, Select: ofTx, Tx: promise.Tx, Limit: maxFetch}) {
 			if err != nil {
 				return err
 			}

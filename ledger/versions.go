@@ -24,7 +24,7 @@ const (
 	newestFirst                      // every version from block Since on: by key, then time falling
 	oldestFirst                      // the same, with time rising
 	byBlock                          // the same, of one table: by block, then key, then time
-	ofTx                             // the rows and catalog entries that Tx wrote, by key
+	ofTx                             // the rows and catalog entries that Tx wrote at Time, by key
 )
 
 func (s Selection) compare(a, b *verify.Version) int {
@@ -224,7 +224,7 @@ func (p *pager) addByBlock() (err error) {
 // addTx leaves the catalog to shard 0, since every shard has it.
 func (p *pager) addTx(h *storedHead) error {
 	txs, err := p.txs(h)
-	i := slices.IndexFunc(txs, func(tx verify.Tx) bool { return tx.ID == p.q.Tx })
+	i := slices.IndexFunc(txs, func(tx verify.Tx) bool { return tx.ID == p.q.Tx && tx.Time == p.q.Time })
 	if i < 0 {
 		return err
 	}

@@ -71,15 +71,24 @@ func (t *transaction) writesIn(space verify.Space) []verify.Write {
 // checkBlock judges a block, given its part on each shard, and returns how many transactions it has.
 func (r *rules) checkBlock(parts []*ledger.Block) (int, error) {
 	var txs []*transaction
-	byID := map[verify.TxID]*transaction{}
+	// A client can sign two transactions with one id, and shards that never meet cannot tell. That is no lie of the server's.
+	type name struct {
+		id   verify.TxID
+		home int
+	}
+	byName := map[name]*transaction{}
 	for shard, b := range parts {
 		for i := range b.Txs {
 			tx := &b.Txs[i]
-			if byID[tx.ID] == nil {
-				byID[tx.ID] = &transaction{Tx: *tx, block: b.Number}
-				txs = append(txs, byID[tx.ID])
+			n := name{id: tx.ID}
+			if len(tx.Shards) > 0 {
+				n.home = tx.Shards[0]
 			}
-			byID[tx.ID].parts = append(byID[tx.ID].parts, part{shard, tx})
+			if byName[n] == nil {
+				byName[n] = &transaction{Tx: *tx, block: b.Number}
+				txs = append(txs, byName[n])
+			}
+			byName[n].parts = append(byName[n].parts, part{shard, tx})
 		}
 	}
 	slices.SortFunc(txs, func(a, b *transaction) int {

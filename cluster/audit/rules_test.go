@@ -54,6 +54,17 @@ func TestHonestHistoryRaisesNoAlarm(t *testing.T) {
 		func() []*verify.Tx {
 			return []*verify.Tx{s.tx(define(plain)), sign(s.tx(manyRows()...), tellerKey, nil)}
 		},
+		func() []*verify.Tx { // a client signs one id for rows on two shards, and used it before too
+			txs := []*verify.Tx{s.tx(put(plain, 3, "a")), s.tx(put(plain, 4, "b"))}
+			for id := 5; verify.ShardOf(txs[0].Writes[0].Key, shards) == verify.ShardOf(txs[1].Writes[0].Key, shards); id++ {
+				txs[1].Writes[0] = put(plain, id, "b")
+			}
+			for _, tx := range txs {
+				tx.ID = verify.TxID{6: 1020 >> 8, 7: 1020 % 256}
+				sign(tx, tellerKey, nil)
+			}
+			return txs
+		},
 		func() []*verify.Tx { return []*verify.Tx{sign(s.tx(erase(define(signed))), tellerKey, nil)} },
 	} {
 		d := s.seal(block()...)

@@ -70,7 +70,8 @@ func (r *rules) checkSignature(t *transaction) error {
 
 // checkFirstUse fails if a signed transaction was committed before. A block may be judged twice.
 func (r *rules) checkFirstUse(t *transaction) error {
-	key, block := append([]byte(signedPrefix), t.ID[:]...), verify.BlockKey(t.block)
+	name := verify.ValueHash(verify.Salt{}, t.Signed)
+	key, block := append([]byte(signedPrefix), name[:]...), verify.BlockKey(t.block)
 	first, closer, err := r.db.Pebble().Get(key)
 	if errors.Is(err, pebble.ErrNotFound) {
 		return r.db.Pebble().Set(key, block, pebble.NoSync)

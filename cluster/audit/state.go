@@ -14,7 +14,7 @@ import (
 // The auditor's own keys lie beside its copy of the ledger.
 const (
 	stateKey     = "As"
-	signedPrefix = "At" // and a signed transaction's id: the block that it was in
+	signedPrefix = "At" // and the hash of a signed transaction: the block that it was in
 	stateVersion = 1
 )
 

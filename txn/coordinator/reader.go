@@ -67,6 +67,38 @@ type stream struct {
 	next       shard.ScanRequest
 	rows       []byte
 	key, value []byte // key is nil once the stream has ended
+
+	// A long scan fetches its next page beside the reading of this one, into the spare of two buffers.
+	pages int
+	ahead chan fetched
+	spare []byte
+}
+
+type fetched struct {
+	shard.ScanReply
+	err error
+}
+
+// pagesBeforeAhead keeps short scans, which may stop at any row, from paying for a page that they never read.
+const pagesBeforeAhead = 5
+
+// fetch returns the page that s.next asks for, and moves s.next on.
+func (s *stream) fetch(ctx context.Context) ([]byte, error) {
+	var page fetched
+	if s.ahead != nil {
+		page, s.ahead = <-s.ahead, nil
+	} else {
+		page.ScanReply, page.err = s.shard.Scan(ctx, s.next)
+	}
+	s.next.Span, s.next.Limit, s.next.Buffer = page.Rest, min(4*s.next.Limit, lastPageRows), page.Rows
+	if s.pages++; page.err == nil && s.pages >= pagesBeforeAhead && !page.Rest.IsEmpty() {
+		s.next.Buffer, s.spare, s.ahead = s.spare, page.Rows, make(chan fetched, 1)
+		go func(from shard.Service, q shard.ScanRequest, to chan<- fetched) {
+			reply, err := from.Scan(ctx, q)
+			to <- fetched{reply, err}
+		}(s.shard, s.next, s.ahead)
+	}
+	return page.Rows, page.err
 }
 
 func (s *stream) step(ctx context.Context) (err error) {
@@ -77,12 +109,9 @@ func (s *stream) step(ctx context.Context) (err error) {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		page, err := s.shard.Scan(ctx, s.next)
-		if err != nil {
+		if s.rows, err = s.fetch(ctx); err != nil {
 			return err
 		}
-		s.rows, s.next.Buffer = page.Rows, page.Rows
-		s.next.Span, s.next.Limit = page.Rest, min(4*s.next.Limit, lastPageRows)
 	}
 	s.key, s.value, s.rows, err = shard.NextRow(s.rows)
 	return err

@@ -35,7 +35,7 @@ type Body interface {
 // node is nil for VERIFY PROMISE and VERIFY DIGEST.
 type Builder func(p *Planner, node *pg.Node) (Body, error)
 
-// Prepared is a run.Plan. It is safe for concurrent use, and good for as long as the catalog and search path are the same.
+// Prepared is a planned statement. It is safe for concurrent use, and good for as long as the catalog and search path are the same.
 type Prepared struct {
 	planner *Planner
 	body    Body

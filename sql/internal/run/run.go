@@ -1,6 +1,6 @@
 // Package run is what a running statement can reach: its transaction, catalog, parameters and connection.
 //
-// A statement is planned into a Plan, which is immutable and may be shared by
+// A statement is turned into a plan, which is immutable and may be shared by
 // connections. Each execution gets a Context of its own, and gives a Result:
 // a stream of rows that the connection pulls, and may leave suspended.
 package run
@@ -50,14 +50,6 @@ type Column struct {
 type Rows interface {
 	Next() ([]types.Value, error)
 	Close()
-}
-
-// Plan is a bound, planned statement of any kind. Connections share it, and start it concurrently, for
-// as long as the catalogs, the current user, the search path and the settings in types.Env stay the same.
-type Plan interface {
-	// Columns is nil for a statement that returns no rows.
-	Columns() []Column
-	Start(c *Context) (Result, error)
 }
 
 // Result is a started statement. Tag is asked for after the last row.

@@ -36,7 +36,7 @@ func (t *storedTree) ReadPage(number uint64, use func([]byte)) error {
 }
 
 func (t *storedTree) update(keys [][]byte) error {
-	batch := t.db.NewBatch()
+	batch := t.db.NewBatchWithSize(400 * min(len(keys), 2000))
 	w := t.forest.NewWriter(t.nextPage, func(number uint64, page []byte) error { return batch.Set(verify.BlockKey(number), page, nil) })
 	var updateErr, closeErr error
 	t.root, updateErr = w.Update(t.root, keys, func(int, kvmap.Item) (item kvmap.Item) {
