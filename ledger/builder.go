@@ -15,8 +15,12 @@ import (
 // changesRun is the most keys in one record of a table's changes, so that a reader can resume within a large block.
 const changesRun = 256
 
-// bulkWrites is the size from which a block is built on two cores, and goes round Pebble's log and memtable.
-const bulkWrites = 1 << 15
+const (
+	// aheadKeys is the size from which an update takes two cores: that of a load, or of a sealer that has fallen behind.
+	aheadKeys = 1 << 12
+	// bulkWrites is the size from which a block goes round Pebble's log and memtable, and the cache.
+	bulkWrites = 1 << 17
+)
 
 // builder makes one block's records.
 type builder struct {
@@ -109,7 +113,7 @@ func (b *builder) apply(root kvmap.Root, writes []placedWrite) (kvmap.Root, erro
 		}
 		return item
 	}
-	if len(keys) >= bulkWrites {
+	if len(keys) >= aheadKeys {
 		return b.writer.UpdateAhead(root, keys, edit)
 	}
 	return b.writer.Update(root, keys, edit)

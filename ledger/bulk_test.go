@@ -11,7 +11,7 @@ import (
 
 // A block this large is built on two cores and ingested, not committed as a batch.
 func TestBulkBlockIsWholeFreshAndDurable(t *testing.T) {
-	const rows = 40_000
+	const rows = 132_000
 	disk := vfs.NewCrashableMem()
 	db, err := ledger.Open("ledger", ledger.Options{FS: disk, CacheSize: 32 << 20})
 	must(t, err)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"sync"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/objstorage/objstorageprovider"
@@ -13,7 +14,7 @@ import (
 
 // sink gathers a block's records, and stores all of them or none.
 type sink interface {
-	// set takes each kind's keys in order, and keeps its first error for commit.
+	// set takes each kind's keys in order, and keeps its first error for commit. Two kinds may be set concurrently.
 	set(key, value []byte)
 	// commit stores the records, and leaves no replaced version in the cache.
 	commit() error
@@ -22,21 +23,24 @@ type sink interface {
 
 // batchSink is for the usual block.
 type batchSink struct {
-	batch  *pebble.Batch
 	latest *latestCache
-	err    error
+
+	mu    sync.Mutex
+	batch *pebble.Batch
+	err   error
 }
 
 func (s *Shard) newBatchSink(writes []placedWrite) *batchSink {
-	const treeBytes = 400 // a write in a small block has a path of the tree to itself
-	size := 1024
+	size := 1024 + 400*min(len(writes), 8192) // a write in a small block has a path of the tree to itself
 	for _, p := range writes {
-		size += treeBytes + 160 + 4*len(p.write.Key) + len(p.write.Value)
+		size += 160 + 4*len(p.write.Key) + len(p.write.Value)
 	}
 	return &batchSink{batch: s.db.NewBatchWithSize(size, pebble.WithMaxRetainedSizeBytes(16<<20)), latest: s.latest}
 }
 
 func (s *batchSink) set(key, value []byte) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
 	if s.err == nil {
 		s.err = s.batch.Set(key, value, nil)
 	}
@@ -65,7 +69,7 @@ func (s *batchSink) commit() error {
 func (s *batchSink) close() { _ = s.batch.Close() } // it fails only if it is closed twice
 
 // tableSink is for a bulk load. It writes each kind of record straight to a table that Pebble then
-// takes over, so the block is neither held in memory nor written twice. Kinds may be set concurrently.
+// takes over, so the block is neither held in memory nor written twice.
 type tableSink struct {
 	shard  *Shard
 	writes []placedWrite

@@ -56,6 +56,7 @@ func (f *auditFlags) run(cmd *cobra.Command) (err error) {
 		return err
 	}
 	defer conn.Close()
+	tuneHeap(clientHeap)
 	log := slog.New(slog.NewTextHandler(cmd.ErrOrStderr(), nil))
 	config := audit.Config{Dir: f.data, Upstream: audit.Server{Conn: conn}, Trust: trust, Logger: log}
 	bar := newProgress("auditing blocks")

@@ -22,8 +22,6 @@ import (
 // maxShrink leaves each TPC-C district with some last names and some orders.
 const maxShrink = 100
 
-const benchHeap = 512 << 20
-
 func benchCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "bench",
@@ -87,7 +85,7 @@ func workloadCommand(name, summary string, workload func() (bench.Workload, erro
 			if o.Clients < 1 || o.Duration <= 0 || o.Delay < 0 {
 				return usagef("--clients and --duration must be positive, and --delay must not be negative")
 			}
-			defer roomyHeap(benchHeap)()
+			tuneHeap(clientHeap)
 			if err := loadWorkload(cmd.Context(), w, o.URL); err != nil {
 				return err
 			}
@@ -157,7 +155,7 @@ func reportCommand() *cobra.Command {
 					return usagef("--only: there is no part %q", name)
 				}
 			}
-			defer roomyHeap(benchHeap)()
+			tuneHeap(clientHeap)
 			o.Log = cmd.ErrOrStderr()
 			if err := report.Run(cmd.Context(), o); err != nil {
 				return err

@@ -92,6 +92,7 @@ func (f *proxyFlags) load() (err error) {
 }
 
 func (f *proxyFlags) run(ctx context.Context, out io.Writer) (err error) {
+	tuneHeap(clientHeap)
 	if err := f.load(); err != nil {
 		return err
 	}

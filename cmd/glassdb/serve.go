@@ -171,7 +171,7 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	}
 	// Operators send SIGHUP to reload a certificate, which needs none; and a lost log reader must not stop a database.
 	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
-	defer roomyHeap(f.node.Store.CacheSize)()
+	tuneHeap(f.node.Store.CacheSize)
 	log := f.node.Logger
 	n, err := node.Start(f.node)
 	switch {

@@ -33,16 +33,22 @@ func multiplesOf(p *edwards25519.Point) *multiples {
 
 // addTo adds s times the point to sum, reading s in digits from -127 to 128. A scalar is below 2^253, so no carry is left.
 func (m *multiples) addTo(sum *edwards25519.Point, s *edwards25519.Scalar) {
+	// The terms are gathered first, so that the waits for memory overlap.
+	var terms [32]edwards25519.Point
+	var digits [32]int
 	carry := 0
 	for i, b := range s.Bytes() {
 		digit := int(b) + carry
 		if carry = 0; digit > 128 {
 			digit, carry = digit-256, 1
 		}
+		digits[i], terms[i] = digit, m[i][max(digit, -digit, 1)-1]
+	}
+	for i, digit := range digits {
 		if digit > 0 {
-			sum.Add(sum, &m[i][digit-1])
+			sum.Add(sum, &terms[i])
 		} else if digit < 0 {
-			sum.Subtract(sum, &m[i][-digit-1])
+			sum.Subtract(sum, &terms[i])
 		}
 	}
 }
