@@ -9,6 +9,11 @@ linters:
     - nolintlint
     - unconvert
     - usetesting
+  settings:
+    errcheck:
+      exclude-functions:
+        # It has checked the error that it returns.
+        - github.com/glassdb/glassdb/cmd/glassdb/internal/harness.Fails
   exclusions:
     presets:
       - std-error-handling

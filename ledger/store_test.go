@@ -124,13 +124,13 @@ func TestCheckFindsAnyRecordAlteredRemovedOrAdded(t *testing.T) {
 			}
 		}
 		must(t, store.Delete(key, nil))
-		expectDamage("removing", key)
+		_ = expectDamage("removing", key)
 		must(t, store.Set(key, value, nil))
 
 		stray := slices.Clone(key)
 		stray[len(stray)-1] ^= 0x41
 		must(t, store.Set(stray, value, nil))
-		expectDamage("adding", stray)
+		_ = expectDamage("adding", stray)
 		must(t, store.Delete(stray, nil))
 	}
 	must(t, checkShard(w))

@@ -72,7 +72,7 @@ func (l *liar) serve(dir, address string) {
 	l.admin = harness.Connect(l.t, l.server.URL())
 }
 
-func (l *liar) stop() { harness.Check(l.t, errors.Join(l.server.Close(), l.Store.Close())) }
+func (l *liar) stop() { harness.Check(l.t, errors.Join(l.server.Close(), l.Close())) }
 
 // become serves another folder at the same address.
 func (l *liar) become(dir string) {
