@@ -42,8 +42,9 @@ func (tree *testTree) put(t testing.TB, edits map[string]Item) {
 	for _, key := range slices.Sorted(maps.Keys(edits)) {
 		keys = append(keys, []byte(key))
 	}
+	var written memoryPages
 	w := tree.forest.NewWriter(uint64(len(*tree.pages))+1, func(_ uint64, page []byte) error {
-		*tree.pages = append(*tree.pages, slices.Clone(page))
+		written = append(written, slices.Clone(page))
 		return nil
 	})
 	update := w.Update
@@ -59,7 +60,7 @@ func (tree *testTree) put(t testing.TB, edits map[string]Item) {
 	if _, closeErr := w.Close(); err != nil || closeErr != nil {
 		t.Fatal(err, closeErr)
 	}
-	tree.root = root
+	tree.root, *tree.pages = root, append(*tree.pages, written...)
 	maps.Copy(tree.items, edits)
 }
 

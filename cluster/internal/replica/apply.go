@@ -118,7 +118,10 @@ func (r *Replica) applyConfChange(e *raftpb.Entry) error {
 		return fmt.Errorf("entry %d is not a change of members that this release knows", e.GetIndex())
 	}
 	changed := make(chan *raftpb.ConfState, 1)
-	r.do(func() { changed <- r.raft.ApplyConfChange(change) })
+	r.do(func() {
+		changed <- r.raft.ApplyConfChange(change)
+		r.repeatRead()
+	})
 	select {
 	case state := <-changed:
 		if err := r.config.Log.SetConf(raftlog.ConfOf(state, e.GetIndex(), binary.BigEndian.Uint64(change.GetContext()))); err != nil {

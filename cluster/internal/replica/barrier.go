@@ -67,6 +67,17 @@ func (r *Replica) startRead() {
 	}
 }
 
+// repeatRead asks again for the round that is out, after a change of members. Raft looks at a
+// round only when a follower answers, so a leader that has become the lone voter would never confirm it.
+func (r *Replica) repeatRead() {
+	r.mu.Lock()
+	out, number := r.reads.asked != nil, r.reads.rounds
+	r.mu.Unlock()
+	if out {
+		r.raft.ReadIndex(binary.BigEndian.AppendUint64(nil, number))
+	}
+}
+
 func (r *Replica) confirmReads(states []raft.ReadState) {
 	if len(states) == 0 {
 		return
