@@ -63,7 +63,7 @@ func (s *suite) ablation() error {
 	immediate := func(o *bench.Options) { o.Delay = 0 }
 	unbatched := []string{"--persist-interval", "1us"}
 	return s.sweep("ablation", "Without deferred verification, and without batching", []variant{
-		{label: "Both"},
+		{label: "Deferred and batched"},
 		{label: "No batching: a block as soon as possible", flags: unbatched},
 		{label: "No deferred verification", adjust: immediate},
 		{label: "Neither", flags: unbatched, adjust: immediate},
