@@ -113,17 +113,10 @@ func splitNames(text string) (names []string, ok bool) {
 		if match == nil {
 			return nil, false
 		}
-		names = append(names, strings.ReplaceAll(match[1], `""`, `"`)+strings.Map(lowerASCII, match[2]))
+		names = append(names, strings.ReplaceAll(match[1], `""`, `"`)+strings.Map(types.LowerASCII, match[2]))
 		text, more = text[len(match[0]):], match[3] != ""
 	}
 	return names, strings.TrimSpace(text) == ""
-}
-
-func lowerASCII(r rune) rune {
-	if 'A' <= r && r <= 'Z' {
-		return r - 'A' + 'a'
-	}
-	return r
 }
 
 func applyAsOfBlock(v *Values, text string) (string, error) {

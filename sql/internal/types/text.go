@@ -159,3 +159,11 @@ func fitLength(t Type, s string, pad, explicit bool) (Value, error) {
 	}
 	return NewText(s), nil
 }
+
+// LowerASCII folds a letter as an unquoted name's is folded: only A to Z change.
+func LowerASCII(r rune) rune {
+	if 'A' <= r && r <= 'Z' {
+		return r + 'a' - 'A'
+	}
+	return r
+}

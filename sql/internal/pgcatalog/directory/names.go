@@ -244,7 +244,7 @@ const maxNameLength = 63
 func cutIdentifier(text string) (name, rest string) {
 	if !strings.HasPrefix(text, `"`) {
 		end := strings.IndexAny(text+".", ". \t\n\r\f")
-		name, rest = strings.Map(lowerASCII, text[:end]), text[end:]
+		name, rest = strings.Map(types.LowerASCII, text[:end]), text[end:]
 	}
 	for quotes := 0; strings.HasPrefix(text, `"`); quotes++ { // a doubled quote reads as two quoted runs
 		run, after, closed := strings.Cut(text[1:], `"`)
@@ -258,11 +258,4 @@ func cutIdentifier(text string) (name, rest string) {
 		name = name[:min(len(name), maxNameLength)]
 	}
 	return strings.ToValidUTF8(name[:min(len(name), maxNameLength)], ""), rest
-}
-
-func lowerASCII(r rune) rune {
-	if 'A' <= r && r <= 'Z' {
-		return r + 'a' - 'A'
-	}
-	return r
 }
