@@ -2,6 +2,7 @@ package kvmap
 
 import (
 	"bytes"
+	"math/bits"
 
 	"github.com/glassdb/glassdb/verify"
 	"github.com/glassdb/glassdb/verify/codec"
@@ -25,9 +26,9 @@ const (
 // maxChanges bounds the reads that loading a node takes.
 const maxChanges = 12
 
-// appendNode appends the stored form of entries, as changes to base unless that is nil.
-func appendNode(dst []byte, level int, entries []entry, base *node, baseRef Ref) []byte {
-	dst = codec.AppendUint(append(dst, byte(level)), uint64(baseRef))
+// appendNode appends the stored form of n, as changes to base unless that is nil.
+func appendNode(dst []byte, n, base *node, baseRef Ref) []byte {
+	dst = codec.AppendUint(append(dst, byte(n.level)), uint64(baseRef))
 	var previous []byte
 	next, copied := 0, 0 // base's next entry; how many before it wait for a stepCopy
 	flush := func() {
@@ -35,11 +36,10 @@ func appendNode(dst []byte, level int, entries []entry, base *node, baseRef Ref)
 			dst, copied = append(dst, stepCopy|byte(copied-1)), 0
 		}
 	}
-	for i := range entries {
-		e := &entries[i]
-		order, from := 1, next
+	for i := range n.count {
+		first, last, order, from := n.first(i), n.last(i), 1, next
 		for ; base != nil && next < base.count; next++ {
-			if order = bytes.Compare(base.last(next), e.last); order >= 0 {
+			if order = bytes.Compare(base.last(next), last); order >= 0 {
 				break
 			}
 		}
@@ -47,40 +47,48 @@ func appendNode(dst []byte, level int, entries []entry, base *node, baseRef Ref)
 			flush()
 			dst = append(dst, stepSkip|byte(next-from-1))
 		}
-		inBase := order == 0 && (level == 0 || bytes.Equal(base.first(next), e.first))
+		inBase := order == 0 && (n.level == 0 || bytes.Equal(base.first(next), first))
 		switch {
-		case inBase && base.item(next) == e.Item && (level == 0 || base.children[next] == e.child):
+		case inBase && n.sameEntry(i, base, next):
 			copied, next = copied+1, next+1
 		case inBase:
 			flush()
-			dst, next = appendItem(append(dst, stepReplace|e.flags()), level, e), next+1
+			dst, next = n.appendItem(append(dst, stepReplace|n.flags(i)), i), next+1
 		default:
 			flush()
-			if dst = codec.AppendAfter(append(dst, stepAdd|e.flags()), previous, e.first); level > 0 {
-				dst = codec.AppendAfter(dst, e.first, e.last)
+			if dst = codec.AppendAfter(append(dst, stepAdd|n.flags(i)), previous, first); n.level > 0 {
+				dst = codec.AppendAfter(dst, first, last)
 			}
-			dst = appendItem(dst, level, e)
+			dst = n.appendItem(dst, i)
 		}
-		previous = e.last
+		previous = last
 	}
 	flush()
 	return append(dst, stepEnd)
 }
 
-func (e *entry) flags() byte {
-	var flags byte
-	if e.Marked {
-		flags |= flagMarked
+// appendPatches is appendNode for a node that differs from its base only in the items of some entries.
+func appendPatches(dst []byte, n *node, stale uint64, base Ref) []byte {
+	dst = codec.AppendUint(append(dst, byte(n.level)), uint64(base))
+	for next := 0; next < n.count; stale &= stale - 1 {
+		i := min(bits.TrailingZeros64(stale), n.count)
+		if i > next {
+			dst = append(dst, stepCopy|byte(i-next-1))
+		}
+		if next = i + 1; i < n.count {
+			dst = n.appendItem(append(dst, stepReplace|n.flags(i)), i)
+		}
 	}
-	if e.boundary {
-		flags |= flagBoundary
-	}
-	return flags
+	return append(dst, stepEnd)
 }
 
-func appendItem(dst []byte, level int, e *entry) []byte {
-	if dst = append(dst, e.Hash[:]...); level > 0 {
-		dst = codec.AppendUint(dst, uint64(e.child))
+func (n *node) flags(i int) byte {
+	return byte(n.marks>>i&1)*flagMarked | byte(n.boundaries>>i&1)*flagBoundary
+}
+
+func (n *node) appendItem(dst []byte, i int) []byte {
+	if dst = append(dst, n.hashes[2*i][:]...); n.level > 0 {
+		dst = codec.AppendUint(dst, uint64(n.children[i]))
 	}
 	return dst
 }

@@ -63,24 +63,25 @@ func (f *Forest) load(at Root) (*node, error) {
 	}
 	l := loaders.Get().(*loader)
 	defer loaders.Put(l)
-	*l = loader{entries: l.entries[:0], spare: l.spare[:0], keys: l.keys[:0], stored: l.stored[:0]}
+	*l = loader{hasher: l.hasher, entries: l.entries[:0], spare: l.spare[:0], keys: l.keys[:0], stored: l.stored[:0]}
 	if err := l.read(f.pages, at.Ref, 0); err != nil {
 		return nil, err
 	}
-	n := newNode(l.level, l.entries, nil)
-	if n.changes, n.changeBytes = l.changes, l.changeBytes; n.hash() != at.Hash {
+	l.draft, l.queue = newDraft(l.level, l.entries, nil, 0), verify.NewHashQueue()
+	l.hash([]*draft{&l.draft})
+	l.queue.Close()
+	n := l.draft.node
+	if n.changes, n.changeBytes = l.changes, l.changeBytes; l.draft.hash != at.Hash {
 		return nil, fmt.Errorf("%w: page %d: its hash is not the one that its parent holds", ErrDamaged, at.Ref.page())
 	}
 	f.cache.put(key, n)
 	return n, nil
 }
 
-func (f *Forest) child(n *node, i int) (*node, error) {
-	return f.load(Root{Hash: n.hashes[2*i], Ref: n.children[i]})
-}
-
 // loader rebuilds a node's entries from its full copy and the changes since.
 type loader struct {
+	hasher
+	draft                draft
 	level                int
 	entries, spare       []entry
 	keys, stored         []byte

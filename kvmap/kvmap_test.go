@@ -47,15 +47,14 @@ func (tree *testTree) put(t testing.TB, edits map[string]Item) {
 		written = append(written, slices.Clone(page))
 		return nil
 	})
-	update := w.Update
-	if len(keys)%2 == 0 {
-		update = w.UpdateAhead
-	}
-	root, err := update(tree.root, keys, func(i int, old Item) Item {
-		if old != tree.items[string(keys[i])] {
-			t.Errorf("key %q is edited from the wrong item", keys[i])
+	next := 0
+	root, err := w.Update(tree.root, keys, func(items []Item) {
+		for i, old := range items {
+			key := string(keys[next])
+			if items[i], next = edits[key], next+1; old != tree.items[key] {
+				t.Errorf("key %q is edited from the wrong item", key)
+			}
 		}
-		return edits[string(keys[i])]
 	})
 	if _, closeErr := w.Close(); err != nil || closeErr != nil {
 		t.Fatal(err, closeErr)
@@ -121,10 +120,10 @@ func randomEdits(r *rand.Rand, most, universe int) map[string]Item {
 func TestAnyOrderAndBatchingGivesTheRootOfAFreshBuild(t *testing.T) {
 	for seed := range uint64(40) {
 		r := rand.New(rand.NewPCG(seed, 1))
-		universe, batch := []int{5, 70, 900, 6000}[seed%4], []int{1, 3, 40, 700, 2000}[seed%5]
+		universe, batch := []int{5, 70, 900, 9000}[seed%4], []int{1, 3, 40, 700, 12000}[seed%5]
 		// With no cache at all, every node is rebuilt from its stored changes.
 		tree := newTestTree([]int64{0, 1 << 20}[seed/4%2])
-		for range min(60, 8000/batch) {
+		for range min(60, 4+8000/batch) {
 			tree.put(t, randomEdits(r, batch, universe))
 		}
 		fresh := newTestTree(1 << 20)
@@ -169,7 +168,7 @@ func TestEveryOldRootAgreesWithASortedMap(t *testing.T) {
 func TestUpdateRefusesKeysOutOfOrder(t *testing.T) {
 	for _, keys := range [][][]byte{{[]byte("b"), []byte("a")}, {[]byte("a"), []byte("a")}, {{}}} {
 		w := newTestTree(0).forest.NewWriter(1, func(uint64, []byte) error { return nil })
-		if _, err := w.Update(Root{}, keys, func(int, Item) Item { return Item{} }); err == nil {
+		if _, err := w.Update(Root{}, keys, func([]Item) {}); err == nil {
 			t.Errorf("keys %q were accepted", keys)
 		}
 	}

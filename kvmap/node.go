@@ -16,10 +16,9 @@ const (
 	boundaryThreshold = math.MaxUint32 / 12
 )
 
-func isBoundary(level int, key []byte) bool {
-	h := verify.BoundaryHash(level, key)
-	return binary.BigEndian.Uint32(h[:]) < boundaryThreshold
-}
+func isBoundary(level int, key []byte) bool { return marksBoundary(verify.BoundaryHash(level, key)) }
+
+func marksBoundary(h verify.Hash) bool { return binary.BigEndian.Uint32(h[:]) < boundaryThreshold }
 
 // Item is what a key maps to.
 type Item struct {
@@ -34,6 +33,7 @@ type entry struct {
 	Item
 	child    Ref
 	boundary bool // isBoundary(level, last)
+	edited   bool // the update in hand has a new item for it
 }
 
 // layout is the part of a node that updating its values leaves alone, so versions of a node share it.
@@ -43,10 +43,9 @@ type layout struct {
 	keys       []byte
 	ends       []uint32 // of each key in keys; above level 0, each entry has two
 	boundaries uint64
-	endsParent bool // isBoundary(level+1, the last key)
 }
 
-// node is immutable once it has a Ref.
+// node is immutable once it is stored.
 type node struct {
 	*layout
 	// hashes is the node's binary tree in order: entry i at 2i, and at 2i-1 the fork whose right side starts with entry i.
@@ -72,7 +71,6 @@ func newLayout(level int, entries []entry) *layout {
 			l.boundaries |= 1 << i
 		}
 	}
-	l.endsParent = isBoundary(level+1, l.last(l.count-1))
 	return l
 }
 
@@ -117,6 +115,14 @@ func (l *layout) hasKeysOf(i int, e *entry) bool {
 
 func (n *node) item(i int) Item { return Item{Hash: n.hashes[2*i], Marked: n.marks>>i&1 == 1} }
 
+func (n *node) childAt(i int) Root { return Root{Hash: n.hashes[2*i], Ref: n.children[i]} }
+
+func (n *node) setItem(i int, item Item) {
+	if n.hashes[2*i], n.marks = item.Hash, n.marks&^(1<<i); item.Marked {
+		n.marks |= 1 << i
+	}
+}
+
 func (n *node) entry(i int) entry {
 	e := entry{first: n.first(i), last: n.last(i), Item: n.item(i), boundary: n.boundaries>>i&1 == 1}
 	if n.level > 0 {
@@ -135,54 +141,6 @@ func (n *node) subtree(lo, hi int) verify.Hash {
 	default:
 		return n.hashes[2*lo]
 	}
-}
-
-func (n *node) hash() verify.Hash { return n.subtree(0, n.count) }
-
-// newNode builds a node, reusing the layout and the hashes of like, which may be nil, wherever they still hold.
-func newNode(level int, entries []entry, like *node) *node {
-	n := &node{hashes: make([]verify.Hash, 2*len(entries)-1)}
-	if level > 0 {
-		n.children = make([]Ref, len(entries))
-	}
-	sameKeys, stale := like != nil && like.count == len(entries), uint64(0)
-	for i := range entries {
-		e := &entries[i]
-		if n.hashes[2*i] = e.Hash; e.Marked {
-			n.marks |= 1 << i
-		}
-		if level > 0 {
-			n.children[i] = e.child
-		}
-		if like == nil || i >= like.count || !like.hasKeysOf(i, e) {
-			sameKeys, stale = false, stale|1<<i
-		} else if like.hashes[2*i] != e.Hash {
-			stale |= 1 << i
-		}
-	}
-	if sameKeys {
-		n.layout = like.layout
-	} else {
-		n.layout = newLayout(level, entries)
-	}
-	n.hashForks(0, n.count, stale, like)
-	return n
-}
-
-// hashForks fills in the forks over entries lo to hi. A fork over no stale entry is like's, if like has it.
-func (n *node) hashForks(lo, hi int, stale uint64, like *node) {
-	size := hi - lo
-	if size == 1 {
-		return
-	}
-	if stale>>lo&(1<<size-1) == 0 && (size&(size-1) == 0 || like.count == n.count) {
-		copy(n.hashes[2*lo:2*hi-1], like.hashes[2*lo:])
-		return
-	}
-	m := lo + verify.LeftCount(size)
-	n.hashForks(lo, m, stale, like)
-	n.hashForks(m, hi, stale, like)
-	n.hashes[2*m-1] = verify.InnerHash(n.subtree(lo, m), n.subtree(m, hi), n.split(m))
 }
 
 // memory estimates the bytes that n holds, with its layout and its place in the cache.

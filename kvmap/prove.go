@@ -49,7 +49,7 @@ func (p *prover) prove(n *node, lo, hi int, spans []verify.Span) error {
 		}
 		return p.prove(n, m, hi, endingAfter(spans, split))
 	case n.level > 0:
-		child, err := p.forest.child(n, lo)
+		child, err := p.forest.load(n.childAt(lo))
 		if err != nil {
 			return err
 		}

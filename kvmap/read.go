@@ -28,7 +28,7 @@ func (f *Forest) Scan(root Root, span verify.Span, visit func(key []byte, item I
 		if n.level == 0 {
 			err = visit(n.key(i), n.item(i))
 		} else {
-			err = f.Scan(Root{Hash: n.hashes[2*i], Ref: n.children[i]}, span, visit)
+			err = f.Scan(n.childAt(i), span, visit)
 		}
 	}
 	return err

@@ -2,9 +2,18 @@ package kvmap
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"math/bits"
-	"slices"
+
+	"github.com/glassdb/glassdb/verify"
+)
+
+const (
+	// runDrafts is how many nodes are hashed together: enough to fill the queue's lanes, and few enough to stay in the CPU's cache.
+	runDrafts = 128
+	// parallelKeys is the size from which an update takes two cores: that of a load, or of a sealer that has fallen behind.
+	parallelKeys = 1 << 12
 )
 
 // Writer makes new states of a forest's trees. The caller must store all its
@@ -16,27 +25,12 @@ type Writer struct {
 	number   uint64 // of the page being filled
 	page     []byte
 	replaced []Ref
-
-	// The state of one Update.
-	keys    [][]byte
-	next    int // the first of keys not applied yet
-	edit    Edit
-	levels  []openNode
-	entries []entry // scratch
 }
 
-// Edit returns the new item of the i'th key of an update, given its old one: zero if the key is new.
-type Edit func(i int, old Item) Item
+// Edit turns the old items of an update's next keys, which are zero for a new key, into the new ones.
+type Edit func(items []Item)
 
-// openNode is the node being filled at one level.
-type openNode struct {
-	entries []entry
-	// base is the old node that is being rewritten, which the new one is likely to resemble.
-	base    *node
-	baseRef Ref
-}
-
-// NewWriter returns a Writer whose first page is nextPage, at least 1. putPage must copy the page.
+// NewWriter returns a Writer whose first page is nextPage, at least 1. putPage must copy the page, and may run beside an Edit.
 func (f *Forest) NewWriter(nextPage uint64, putPage func(number uint64, page []byte) error) *Writer {
 	return &Writer{forest: f, putPage: putPage, number: nextPage}
 }
@@ -63,9 +57,7 @@ func (w *Writer) turnPage() error {
 
 // Update returns the tree that has root's entries, with each of keys set by edit, in order. Keys must ascend, and none be empty.
 //
-// It streams the old tree's entries, edited, through one open node a level. A
-// subtree with no edit passes whole, but only when no node below it is open:
-// then cutting its entries afresh would give the very same nodes. One that gains no key is patched: see visit.
+// A shaper drafts the new nodes, which takes keys alone. Each run of drafts is then edited, and finished: hashed and stored.
 func (w *Writer) Update(root Root, keys [][]byte, edit Edit) (Root, error) {
 	if len(keys) == 0 {
 		return root, nil
@@ -75,156 +67,56 @@ func (w *Writer) Update(root Root, keys [][]byte, edit Edit) (Root, error) {
 			return Root{}, errors.New("kvmap: the keys of an update are empty or out of order")
 		}
 	}
-	w.keys, w.next, w.edit, w.levels = keys, 0, edit, w.levels[:0]
-	var err error
-	if root.Ref == 0 {
-		err = w.insertBelow(nil)
-	} else {
-		err = w.rewrite(root, true, nil)
+	f := finisher{Writer: w, hasher: hasher{queue: verify.NewHashQueue()}}
+	defer f.queue.Close()
+	finish, wait := f.finish, func() {}
+	if len(keys) >= parallelKeys {
+		finish, wait = inBackground(f.finish)
 	}
-	for level := 0; err == nil; level++ {
-		open := w.open(level).entries
-		if level > 0 && level == len(w.levels)-1 && len(open) == 1 {
-			return Root{Hash: open[0].Hash, Ref: open[0].child}, nil
-		}
-		if len(open) > 0 {
-			err = w.closeNode(level)
-		}
+	var items []Item
+	s := shaper{forest: w.forest, keys: keys, replaced: w.replaced, emit: func(run []draft) []draft {
+		items = editRun(run, edit, items[:0])
+		return finish(run)
+	}}
+	top, err := s.shape(root)
+	wait()
+	if w.replaced, err = s.replaced, cmp.Or(err, f.err); err != nil {
+		return Root{}, err
 	}
-	return Root{}, err
+	return f.resolve(top), nil
 }
 
-func (w *Writer) open(level int) *openNode {
-	for len(w.levels) <= level {
-		w.levels = append(w.levels, openNode{})
+// inBackground returns a stand-in for finish that hands each run to another goroutine, and a wait for that one's end.
+func inBackground(finish func([]draft) []draft) (hand func([]draft) []draft, wait func()) {
+	const inFlight = 8
+	full, spare, done := make(chan []draft, inFlight), make(chan []draft, inFlight+1), make(chan struct{})
+	for range inFlight {
+		spare <- nil
 	}
-	return &w.levels[level]
+	go func() {
+		defer close(done)
+		for run := range full {
+			spare <- finish(run)
+		}
+	}()
+	return func(run []draft) []draft { full <- run; return <-spare }, func() { close(full); <-done }
 }
 
-// isOpenBelow reports whether a node is being filled at any level below one.
-func (w *Writer) isOpenBelow(level int) bool {
-	return slices.ContainsFunc(w.levels[:min(level, len(w.levels))], func(o openNode) bool { return len(o.entries) > 0 })
-}
-
-// rewrite edits a node. The tree's last node also takes the keys beyond its end.
-func (w *Writer) rewrite(at Root, isLast bool, parent *visit) error {
-	n, err := w.forest.load(at)
-	if err != nil {
-		return err
-	}
-	w.replaced = append(w.replaced, at.Ref)
-	v := visit{parent: parent, old: n, ref: at.Ref}
-	if w.isOpenBelow(n.level + 1) {
-		w.stream(&v)
-	}
-	if n.level == 0 {
-		places, ok := w.placesIn(n, isLast)
-		if v.streaming || !ok {
-			w.stream(&v)
-			return w.streamLeaf(n, isLast)
-		}
-		for ; places != 0; places, w.next = places&(places-1), w.next+1 {
-			i := bits.TrailingZeros64(places)
-			v.patch(i, w.edit(w.next, n.item(i)), 0)
-		}
-		return w.closePatched(&v)
-	}
-	for ; v.next < n.count && err == nil; v.next++ {
-		childIsLast := isLast && v.next == n.count-1
-		edited := w.next < len(w.keys) && (childIsLast || bytes.Compare(w.keys[w.next], n.last(v.next)) <= 0)
-		if edited || (v.streaming && w.isOpenBelow(n.level)) {
-			err = w.rewrite(Root{Hash: n.hashes[2*v.next], Ref: n.children[v.next]}, childIsLast, &v)
-		} else if v.streaming {
-			err = w.add(n.level, n.entry(v.next))
+// editRun gives the leaves of a run their new items. It returns scratch, for the next call.
+func editRun(run []draft, edit Edit, scratch []Item) []Item {
+	for i := range run {
+		for edited := run[i].edited; edited != 0; edited &= edited - 1 {
+			scratch = append(scratch, run[i].item(bits.TrailingZeros64(edited)))
 		}
 	}
-	if err != nil || v.streaming {
-		return err
+	if len(scratch) > 0 {
+		edit(scratch)
 	}
-	return w.closePatched(&v)
-}
-
-func (w *Writer) streamLeaf(n *node, isLast bool) error {
-	for i := range n.count {
-		e := n.entry(i)
-		if err := w.insertBelow(e.last); err != nil {
-			return err
-		}
-		if w.next < len(w.keys) && bytes.Equal(w.keys[w.next], e.last) {
-			e.Item = w.edit(w.next, e.Item)
-			w.next++
-		}
-		if err := w.add(0, e); err != nil {
-			return err
+	items := scratch
+	for i := range run {
+		for edited := run[i].edited; edited != 0; edited, items = edited&(edited-1), items[1:] {
+			run[i].setItem(bits.TrailingZeros64(edited), items[0])
 		}
 	}
-	if isLast {
-		return w.insertBelow(nil)
-	}
-	return nil
-}
-
-// insertBelow adds the update's next keys, as new ones, up to bound (nil: all).
-func (w *Writer) insertBelow(bound []byte) error {
-	for ; w.next < len(w.keys) && (bound == nil || bytes.Compare(w.keys[w.next], bound) < 0); w.next++ {
-		key := w.keys[w.next]
-		if err := w.add(0, entry{first: key, last: key, Item: w.edit(w.next, Item{}), boundary: isBoundary(0, key)}); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (w *Writer) add(level int, e entry) error {
-	open := w.open(level)
-	open.entries = append(open.entries, e)
-	if count := len(open.entries); count == maxEntries || (count >= minEntries && e.boundary) {
-		return w.closeNode(level)
-	}
-	return nil
-}
-
-// closeNode stores the open node of a level, and adds it to the level above.
-func (w *Writer) closeNode(level int) error {
-	open := w.open(level)
-	n := newNode(level, open.entries, open.base)
-	ref, start := w.nextRef(), len(w.page)
-	if open.base != nil {
-		w.page = appendNode(w.page, level, open.entries, open.base, open.baseRef)
-	}
-	if open.base == nil || !w.keepsChanges(n, open.base, start) {
-		w.page = appendNode(w.page[:start], level, open.entries, nil, 0)
-	}
-	if open.entries = open.entries[:0]; open.base != nil && bytes.Compare(n.last(n.count-1), open.base.last(open.base.count-1)) >= 0 {
-		open.base = nil // the nodes that follow share nothing with it
-	}
-	if err := w.stored(n, ref); err != nil {
-		return err
-	}
-	return w.addParentEntry(n, ref)
-}
-
-func (w *Writer) nextRef() Ref { return Ref(w.number<<offsetBits | uint64(len(w.page))) }
-
-// keepsChanges reports whether n should stay stored as the changes to its base that the page has from start on.
-// It should not if a full copy is nearly as small, or the changes since the last have piled up.
-func (w *Writer) keepsChanges(n, base *node, start int) bool {
-	size := len(w.page) - start
-	if base.changes >= maxChanges || base.changeBytes+size >= 2*n.fullSize() || size >= n.fullSize()*3/4 {
-		return false
-	}
-	n.changes, n.changeBytes = base.changes+1, base.changeBytes+size
-	return true
-}
-
-// stored caches a node that is now on the page, and turns that if it is full.
-func (w *Writer) stored(n *node, ref Ref) error {
-	if w.forest.cache.put(cacheKey{w.forest.id, ref}, n); len(w.page) < pageSize {
-		return nil
-	}
-	return w.turnPage()
-}
-
-func (w *Writer) addParentEntry(n *node, ref Ref) error {
-	return w.add(n.level+1, entry{first: n.first(0), last: n.last(n.count - 1), Item: Item{Hash: n.hash()}, child: ref, boundary: n.endsParent})
+	return scratch
 }

@@ -15,12 +15,8 @@ import (
 // changesRun is the most keys in one record of a table's changes, so that a reader can resume within a large block.
 const changesRun = 256
 
-const (
-	// aheadKeys is the size from which an update takes two cores: that of a load, or of a sealer that has fallen behind.
-	aheadKeys = 1 << 12
-	// bulkWrites is the size from which a block goes round Pebble's log and memtable, and the cache.
-	bulkWrites = 1 << 17
-)
+// bulkWrites is the size from which a block goes round Pebble's log and memtable, and the cache.
+const bulkWrites = 1 << 17
 
 // builder makes one block's records.
 type builder struct {
@@ -31,12 +27,16 @@ type builder struct {
 	changes []verify.Change // by placedWrite.index
 	key     []byte
 	value   []byte
-	chain   []verify.Version // of the key in hand
+	hashes  *verify.HashQueue
+	// versions and firsts are those of the keys in hand: each key's, oldest first, from its place in firsts to the next.
+	versions []verify.Version
+	firsts   []int
 }
 
 // store builds a block and commits it, if its upper root is the one expected or none is.
 func (s *Shard) store(last *storedHead, block *Block, writes []placedWrite, upper *verify.Hash) error {
-	b := &builder{Shard: s, block: block, changes: make([]verify.Change, len(writes))}
+	b := &builder{Shard: s, block: block, changes: make([]verify.Change, len(writes)), hashes: verify.NewHashQueue()}
+	defer b.hashes.Close()
 	if len(writes) >= bulkWrites {
 		b.sink = &tableSink{shard: s, writes: writes}
 	} else {
@@ -80,8 +80,8 @@ func (b *builder) build(last *storedHead, writes []placedWrite) (*storedHead, er
 	if h.Txs, err = b.storeTxs(); err != nil {
 		return nil, err
 	}
-	upper, err := b.writer.Update(last.upper(), [][]byte{verify.BlockKey(h.Block)}, func(int, kvmap.Item) kvmap.Item {
-		return kvmap.Item{Hash: h.Hash(b.ledger)}
+	upper, err := b.writer.Update(last.upper(), [][]byte{verify.BlockKey(h.Block)}, func(items []kvmap.Item) {
+		items[0] = kvmap.Item{Hash: h.Hash(b.ledger)}
 	})
 	if err != nil {
 		return nil, err
@@ -102,36 +102,64 @@ func (b *builder) apply(root kvmap.Root, writes []placedWrite) (kvmap.Root, erro
 		}
 	}
 	b.storeChanges(keys)
-	edit := func(i int, item kvmap.Item) kvmap.Item {
-		for b.chain = b.chain[:0]; len(writes) > 0 && bytes.Equal(writes[0].write.Key, keys[i]); writes = writes[1:] {
-			item = b.addVersion(writes[0], item)
+	return b.writer.Update(root, keys, func(items []kvmap.Item) {
+		taken := b.takeVersions(writes, items)
+		b.chainVersions(writes, items)
+		b.storeVersions()
+		writes = writes[taken:]
+	})
+}
+
+// takeVersions makes the versions of the next keys, given their old items, and hashes their values. It returns how many there are.
+func (b *builder) takeVersions(writes []placedWrite, items []kvmap.Item) int {
+	b.versions, b.firsts = b.versions[:0], b.firsts[:0]
+	next := 0
+	for _, old := range items {
+		b.firsts = append(b.firsts, next)
+		absent := old.Marked || old.Hash.IsZero()
+		for key := writes[next].write.Key; next < len(writes) && bytes.Equal(writes[next].write.Key, key); next++ {
+			p, op := writes[next], verify.Update
+			if p.write.Deleted {
+				op = verify.Delete
+			} else if b.hashes.Value(&b.changes[p.index].Value, &p.write.Salt, p.write.Value); absent {
+				op = verify.Insert
+			}
+			b.changes[p.index].Key, absent = key, p.write.Deleted
+			b.versions = append(b.versions, verify.Version{
+				Key: key, Op: op, Block: b.block.Number, Time: p.tx.Time, Tx: p.tx.ID, Role: p.tx.Role, Salt: p.write.Salt, Value: p.write.Value,
+			})
 		}
-		for j := len(b.chain) - 1; j >= 0; j-- {
-			v := &b.chain[j]
+	}
+	b.firsts = append(b.firsts, next)
+	b.hashes.Flush()
+	return next
+}
+
+// chainVersions moves each key's item on through its versions. Every key's first is hashed in the queue; a later one must wait for it.
+func (b *builder) chainVersions(writes []placedWrite, items []kvmap.Item) {
+	for i := range items {
+		first := b.firsts[i]
+		b.versions[first].Previous = items[i].Hash
+		b.hashes.Version(&items[i].Hash, &b.versions[first], &b.changes[writes[first].index].Value)
+	}
+	b.hashes.Flush()
+	for i := range items {
+		for j := b.firsts[i] + 1; j < b.firsts[i+1]; j++ {
+			b.versions[j].Previous = items[i].Hash
+			items[i].Hash = b.versions[j].HashWith(b.changes[writes[j].index].Value)
+		}
+		items[i].Marked = b.versions[b.firsts[i+1]-1].Op == verify.Delete
+	}
+}
+
+func (b *builder) storeVersions() {
+	for i, end := range b.firsts[1:] {
+		for j := end - 1; j >= b.firsts[i]; j-- {
+			v := &b.versions[j]
 			b.key, b.value = appendVersionKey(b.key[:0], b.number, v.Key, v.Time), appendVersion(b.value[:0], v)
 			b.set(b.key, b.value)
 		}
-		return item
 	}
-	if len(keys) >= aheadKeys {
-		return b.writer.UpdateAhead(root, keys, edit)
-	}
-	return b.writer.Update(root, keys, edit)
-}
-
-func (b *builder) addVersion(p placedWrite, old kvmap.Item) kvmap.Item {
-	w := p.write
-	v := verify.Version{
-		Key: w.Key, Op: verify.Update, Block: b.block.Number, Time: p.tx.Time, Tx: p.tx.ID, Role: p.tx.Role,
-		Previous: old.Hash, Salt: w.Salt, Value: w.Value,
-	}
-	if w.Deleted {
-		v.Op = verify.Delete
-	} else if old.Marked || old.Hash.IsZero() {
-		v.Op = verify.Insert
-	}
-	b.chain, b.changes[p.index] = append(b.chain, v), w.Change()
-	return kvmap.Item{Hash: v.HashWith(b.changes[p.index].Value), Marked: w.Deleted}
 }
 
 // storeChanges records which rows of each table the block changed.

@@ -54,22 +54,32 @@ func newTaggedHasher(tag byte) hash.Hash {
 // LeafHash returns the hash of a tree entry that maps key to item.
 func LeafHash(key []byte, item Hash) Hash {
 	var scratch [scratchSize]byte
-	b := append(append(scratch[:0], tagLeaf), item[:]...)
-	return blake2b.Sum256(append(b, key...))
+	return blake2b.Sum256(leafInput(scratch[:0], key, &item))
+}
+
+func leafInput(dst, key []byte, item *Hash) []byte {
+	return append(appendHash(append(dst, tagLeaf), item), key...)
 }
 
 // InnerHash returns the hash of a fork in a tree. Keys below split lie under
 // left, and all others under right.
 func InnerHash(left, right Hash, split []byte) Hash {
 	var scratch [scratchSize]byte
-	b := append(append(append(scratch[:0], tagInner), left[:]...), right[:]...)
-	return blake2b.Sum256(append(b, split...))
+	return blake2b.Sum256(innerInput(scratch[:0], &left, &right, split))
+}
+
+func innerInput(dst []byte, left, right *Hash, split []byte) []byte {
+	return append(appendHash(appendHash(append(dst, tagInner), left), right), split...)
 }
 
 // BoundaryHash returns the hash that decides whether key ends a node at a level of a tree.
 func BoundaryHash(level int, key []byte) Hash {
 	var scratch [scratchSize]byte
-	return blake2b.Sum256(append(append(scratch[:0], tagBoundary, byte(level)), key...))
+	return blake2b.Sum256(boundaryInput(scratch[:0], level, key))
+}
+
+func boundaryInput(dst []byte, level int, key []byte) []byte {
+	return append(append(dst, tagBoundary, byte(level)), key...)
 }
 
 // Salt hides a value behind its hash: without it, a short value could be guessed.
@@ -78,6 +88,11 @@ type Salt [16]byte
 // ValueHash returns the salted hash that stands for value in versions and transactions.
 func ValueHash(salt Salt, value []byte) Hash {
 	var scratch [scratchSize]byte
-	b := append(append(scratch[:0], tagValue), salt[:]...)
-	return blake2b.Sum256(append(b, value...))
+	return blake2b.Sum256(valueInput(scratch[:0], &salt, value))
 }
+
+func valueInput(dst []byte, salt *Salt, value []byte) []byte {
+	return append(append(append(dst, tagValue), salt[:]...), value...)
+}
+
+func appendHash(dst []byte, h *Hash) []byte { return append(dst, h[:]...) }

@@ -76,9 +76,11 @@ func (v *Version) Hash() Hash { return v.HashWith(v.Change().Value) }
 // HashWith is Hash for a caller that has the value's hash, and perhaps not the value.
 func (v *Version) HashWith(value Hash) Hash {
 	var scratch [scratchSize]byte
-	b := v.appendStamp(append(scratch[:0], tagVersion))
-	b = append(append(b, value[:]...), v.Previous[:]...)
-	return blake2b.Sum256(append(b, v.Key...))
+	return blake2b.Sum256(v.hashInput(scratch[:0], &value))
+}
+
+func (v *Version) hashInput(dst []byte, value *Hash) []byte {
+	return append(appendHash(appendHash(v.appendStamp(append(dst, tagVersion)), value), &v.Previous), v.Key...)
 }
 
 // appendStamp appends what was done, when, and by whom.

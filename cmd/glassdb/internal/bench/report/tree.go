@@ -39,11 +39,12 @@ func (t *storedTree) update(keys [][]byte) error {
 	batch := t.db.NewBatchWithSize(400 * min(len(keys), 2000))
 	w := t.forest.NewWriter(t.nextPage, func(number uint64, page []byte) error { return batch.Set(verify.BlockKey(number), page, nil) })
 	var updateErr, closeErr error
-	t.root, updateErr = w.Update(t.root, keys, func(int, kvmap.Item) (item kvmap.Item) {
-		for i := 0; i < len(item.Hash); i += 8 {
-			binary.LittleEndian.PutUint64(item.Hash[i:], rand.Uint64())
+	t.root, updateErr = w.Update(t.root, keys, func(items []kvmap.Item) {
+		for i := range items {
+			for at := 0; at < len(verify.Hash{}); at += 8 {
+				binary.LittleEndian.PutUint64(items[i].Hash[at:], rand.Uint64())
+			}
 		}
-		return item
 	})
 	t.nextPage, closeErr = w.Close()
 	return errors.Join(updateErr, closeErr, batch.Commit(pebble.NoSync), batch.Close())

@@ -1,0 +1,81 @@
+package kvmap
+
+import "math/bits"
+
+// drafted is set in a Ref that stands for a draft, by its number, until that is stored.
+const drafted Ref = 1 << 63
+
+// finisher hashes and stores the drafts of one update. A draft comes no earlier than its children.
+type finisher struct {
+	*Writer
+	hasher
+	stored []Root // by the draft's number
+	level  []*draft
+	err    error
+}
+
+// finish takes a run of drafts, level by level, and returns its memory for the next.
+func (f *finisher) finish(run []draft) []draft {
+	f.stored = append(f.stored, make([]Root, len(run))...)
+	for level, left := 0, len(run); left > 0 && f.err == nil; level++ {
+		f.level = f.level[:0]
+		for i := range run {
+			if d := &run[i]; d.level == level {
+				f.adoptChildren(d)
+				f.level = append(f.level, d)
+			}
+		}
+		f.hash(f.level)
+		for i := 0; i < len(f.level) && f.err == nil; i++ {
+			f.err = f.store(f.level[i])
+		}
+		left -= len(f.level)
+	}
+	return run[:0]
+}
+
+// resolve returns where a draft went, if that is what at stands for.
+func (f *finisher) resolve(at Root) Root {
+	if at.Ref&drafted == 0 {
+		return at
+	}
+	return f.stored[at.Ref&^drafted]
+}
+
+func (f *finisher) adoptChildren(d *draft) {
+	for stale := d.stale; stale != 0 && d.level > 0; stale &= stale - 1 {
+		i := bits.TrailingZeros64(stale)
+		child := f.resolve(d.childAt(i))
+		d.hashes[2*i], d.children[i] = child.Hash, child.Ref
+	}
+}
+
+// store puts a node on the page and in the cache.
+func (f *finisher) store(d *draft) error {
+	start := len(f.page)
+	if d.patched {
+		f.page = appendPatches(f.page, d.node, d.stale, d.baseRef)
+	} else if d.base != nil {
+		f.page = appendNode(f.page, d.node, d.base, d.baseRef)
+	}
+	if d.base == nil || !d.keepsChanges(len(f.page)-start) {
+		f.page = appendNode(f.page[:start], d.node, nil, 0)
+	}
+	ref := Ref(f.number<<offsetBits | uint64(start))
+	f.stored[d.number] = Root{Hash: d.hash, Ref: ref}
+	if f.forest.cache.put(cacheKey{f.forest.id, ref}, d.node); len(f.page) < pageSize {
+		return nil
+	}
+	return f.turnPage()
+}
+
+// keepsChanges reports whether d should be stored as so many bytes of changes to its base.
+// It should not if a full copy is nearly as small, or the changes since the last have piled up.
+func (d *draft) keepsChanges(size int) bool {
+	base := d.base
+	if base.changes >= maxChanges || base.changeBytes+size >= 2*d.fullSize() || size >= d.fullSize()*3/4 {
+		return false
+	}
+	d.changes, d.changeBytes = base.changes+1, base.changeBytes+size
+	return true
+}
