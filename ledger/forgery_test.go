@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"errors"
+	"hash/crc32"
 	"slices"
 	"strings"
 	"testing"
@@ -16,7 +17,7 @@ import (
 
 // reseal gives an altered page, the first of its proof, a good checksum.
 func reseal(page verify.Proof) verify.Proof {
-	return verify.SealPage(slices.Clone(page[:max(len(page)-16, 0)]), nil)
+	return verify.SealPage(slices.Clone(page[:max(len(page)-crc32.Size, 0)]), nil)
 }
 
 func replaced(t *testing.T, page verify.Proof, old, with []byte) []verify.Proof {

@@ -44,44 +44,73 @@ func AppendChainEnd(dst []byte, previous Hash) []byte {
 	return append(append(dst, linkCut), previous[:]...)
 }
 
-// chainReader decodes chains.
+// chainReader decodes chains, and hashes many together.
 type chainReader struct {
-	r     *codec.Reader
-	role  string // the last one read: most versions repeat it
-	links []link // allocated in runs
+	r        *codec.Reader
+	hashes   *HashQueue
+	role     string // the last one read: most versions repeat it
+	links    []link // allocated in runs
+	unhashed []unhashedChain
 }
 
-// read returns key's chain and the hash of its newest version.
-func (c *chainReader) read(key []byte) (*chain, Hash) {
+// unhashedChain is the newer links of a chain. The oldest of them has its Previous.
+type unhashedChain struct {
+	links chain
+	sum   *Hash
+}
+
+// read returns key's chain. It is whole, and sum is the hash of its newest version, only after hash.
+func (c *chainReader) read(key []byte, sum *Hash) chain {
 	if len(c.links) == cap(c.links) {
-		c.links = make([]link, 0, min(2*cap(c.links)+2, 128))
+		c.links = make([]link, 0, min(2*cap(c.links)+2, maxRun))
 	}
 	start := len(c.links)
 	kind := c.r.Byte()
 	for ; kind == linkHidden || kind == linkShown; kind = c.r.Byte() {
-		c.links = append(c.links, c.link(key, kind == linkShown))
+		c.links = append(c.links, link{})
+		c.readLink(&c.links[len(c.links)-1], key, kind == linkShown)
 	}
 	links := chain(c.links[start:len(c.links):len(c.links)])
-	var hash Hash
-	if kind == linkCut {
-		c.r.Fill(hash[:])
-	}
-	if len(links) == 0 || kind > linkCut || hash.IsZero() != (kind == linkFirst) {
+	if len(links) == 0 || kind > linkCut {
 		c.r.Failf("a chain of versions is malformed")
+		return nil
 	}
-	for i := len(links) - 1; i >= 0; i-- {
-		if i > 0 && !links[i].precedes(&links[i-1].Version) {
+	if kind == linkCut {
+		if c.r.Fill(links[len(links)-1].Previous[:]); links.whole() {
+			c.r.Failf("a chain of versions is malformed")
+		}
+	}
+	for i := range links {
+		l := &links[i]
+		if i > 0 && !l.precedes(&links[i-1].Version) {
 			c.r.Failf("a key's versions are out of order")
 		}
-		links[i].Previous = hash
-		hash = links[i].HashWith(links[i].valueHash)
+		if l.shown && l.Op != Delete {
+			c.hashes.Value(&l.valueHash, &l.Salt, l.Value)
+		}
 	}
-	return &links, hash
+	c.unhashed = append(c.unhashed, unhashedChain{links, sum})
+	return links
 }
 
-func (c *chainReader) link(key []byte, shown bool) link {
+// hash links up the chains that have been read, taking the oldest version left of each in turn.
+func (c *chainReader) hash() {
+	for c.hashes.Flush(); len(c.unhashed) > 0; c.hashes.Flush() {
+		left := c.unhashed[:0]
+		for _, u := range c.unhashed {
+			oldest, newer, sum := &u.links[len(u.links)-1], u.links[:len(u.links)-1], u.sum
+			if len(newer) > 0 {
+				left, sum = append(left, unhashedChain{newer, sum}), &newer[len(newer)-1].Previous
+			}
+			c.hashes.Version(sum, &oldest.Version, &oldest.valueHash)
+		}
+		c.unhashed = left
+	}
+}
+
+func (c *chainReader) readLink(l *link, key []byte, shown bool) {
 	r := c.r
-	l := link{Version: Version{Key: key, Op: Op(r.Byte()), Block: r.Uint(), Time: Time(r.Int64())}, shown: shown}
+	l.Key, l.Op, l.Block, l.Time, l.shown = key, Op(r.Byte()), r.Uint(), Time(r.Int64()), shown
 	r.Fill(l.Tx[:])
 	if role := r.Bytes(); string(role) != c.role {
 		c.role = string(role)
@@ -95,9 +124,7 @@ func (c *chainReader) link(key []byte, shown bool) link {
 	case l.Op != Delete:
 		r.Fill(l.Salt[:])
 		l.Value = r.Bytes()
-		l.valueHash = ValueHash(l.Salt, l.Value)
 	}
-	return l
 }
 
 func (v *Version) precedes(next *Version) bool { return v.Time < next.Time && v.Block <= next.Block }

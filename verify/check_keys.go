@@ -1,10 +1,6 @@
 package verify
 
-import (
-	"slices"
-
-	"github.com/glassdb/glassdb/verify/codec"
-)
+import "slices"
 
 // keysProgress is how far the pages of a Rows or History proof have got.
 type keysProgress struct {
@@ -18,15 +14,15 @@ type keysCoverage struct {
 	// until is where the page stops, in the question's direction; empty for the end.
 	until []byte
 	// tail goes on with the history that the page before cut short.
-	tail     *chain
+	tail     chain
 	tailHash Hash
 }
 
-func (c *Checker) readKeysCoverage(r *codec.Reader) keysCoverage {
+func (c *Checker) readKeysCoverage(r *pageReader) keysCoverage {
 	covers := keysCoverage{until: r.Bytes()}
 	if c.keys.cut != nil {
-		chains := chainReader{r: r}
-		covers.tail, covers.tailHash = chains.read(c.keys.cut.Key)
+		covers.tail = r.chains.read(c.keys.cut.Key, &covers.tailHash)
+		r.chains.hash()
 	}
 	return covers
 }
@@ -75,11 +71,11 @@ func (c *Checker) rows(ledger *prunedLedger, spans []Span) (versions []Version, 
 
 func (c *Checker) history(ledger *prunedLedger, covers keysCoverage, spans []Span) (versions []Version, err error) {
 	if cut := c.keys.cut; cut != nil {
-		if covers.tailHash != cut.Previous || !(*covers.tail)[0].precedes(&cut.Version) {
+		if covers.tailHash != cut.Previous || !covers.tail[0].precedes(&cut.Version) {
 			return nil, failf("the history of key %x does not go on where the page before stopped", cut.Key)
 		}
 		c.keys.cut = nil
-		if versions, err = c.appendHistory(versions, *covers.tail); err != nil {
+		if versions, err = c.appendHistory(versions, covers.tail); err != nil {
 			return nil, err
 		}
 	}
@@ -89,7 +85,7 @@ func (c *Checker) history(ledger *prunedLedger, covers keysCoverage, spans []Spa
 			return nil, err
 		}
 		for _, e := range entries {
-			if versions, err = c.appendHistory(versions, *e.item); err != nil {
+			if versions, err = c.appendHistory(versions, e.item); err != nil {
 				return nil, err
 			}
 		}

@@ -113,15 +113,16 @@ func (c *Checker) check(p Proof) (Page, error) {
 	if err != nil {
 		return Page{}, err
 	}
-	r := codec.NewReader(body)
-	readPageHead(r)
+	r := newPageReader(body)
+	defer r.close()
+	readPageHead(r.Reader)
 	if number == 0 {
-		if err := c.readQuestionAndFrame(r); err != nil {
+		if err := c.readQuestionAndFrame(r.Reader); err != nil {
 			return Page{}, err
 		}
 	}
 	covers := c.readCoverage(r)
-	ledger := readPrunedLedger(r, c.trusted.Ledger)
+	ledger := r.ledger(c.trusted.Ledger)
 	if err := r.End(); err != nil {
 		return Page{}, malformed("proof", err)
 	}
@@ -167,12 +168,12 @@ func (c *Checker) readQuestionAndFrame(r *codec.Reader) error {
 	return nil
 }
 
-func (c *Checker) readCoverage(r *codec.Reader) coverage {
+func (c *Checker) readCoverage(r *pageReader) coverage {
 	switch c.question.Kind {
 	case Rows, History:
 		return c.readKeysCoverage(r)
 	case Promises:
-		return readPromisesCoverage(r)
+		return readPromisesCoverage(r.Reader)
 	default:
 		return wholeQuestion{}
 	}
@@ -299,8 +300,8 @@ func (wholeQuestion) answer(c *Checker, ledger *prunedLedger) (Page, bool, error
 
 func firstBlockAfter(entries []*tree[chain], t Time) (first uint64) {
 	for _, e := range entries {
-		for i := range *e.item {
-			l := &(*e.item)[i]
+		for i := range e.item {
+			l := &e.item[i]
 			if l.Time <= t {
 				break
 			}

@@ -33,7 +33,7 @@ const (
 	tagWrites
 	tagShard
 	tagBoundary
-	tagProof
+	_
 	tagRoot
 )
 

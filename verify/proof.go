@@ -2,7 +2,9 @@ package verify
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
+	"hash/crc32"
 	"math"
 
 	"github.com/glassdb/glassdb/verify/codec"
@@ -23,7 +25,9 @@ const PageRows = 1000
 // that would turn a proof into a true proof of a neighbouring question.
 type Proof []byte
 
-const checksumSize = 16
+const checksumSize = crc32.Size
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
 
 // String returns the page as one line of text.
 func (p Proof) String() string { return toText("proof", p) }
@@ -72,10 +76,7 @@ func SealPage(body []byte, before Proof) Proof {
 func (p Proof) checksum() []byte { return p[max(len(p)-checksumSize, 0):] }
 
 func checksum(before, body []byte) []byte {
-	h := newTaggedHasher(tagProof)
-	h.Write(before)
-	h.Write(body)
-	return h.Sum(nil)[:checksumSize]
+	return binary.BigEndian.AppendUint32(nil, crc32.Update(crc32.Checksum(before, castagnoli), castagnoli, body))
 }
 
 // unseal returns a page's body, given the checksum of the page before.

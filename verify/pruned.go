@@ -2,23 +2,17 @@ package verify
 
 import (
 	"bytes"
-	"encoding/binary"
-	"math"
 	"slices"
-
-	"github.com/glassdb/glassdb/verify/codec"
 )
 
 // prunedLedger is the part of a ledger that one page shows. Its methods answer
 // from that part alone, and fail where they would need more.
 type prunedLedger struct {
 	identity Identity
-	shards   *tree[prunedShard]
+	shards   *tree[*tree[*prunedBlock]] // each shard's upper tree
 	// settled is the earliest Settled of the blocks that have answered for keys.
 	settled Time
 }
-
-type prunedShard struct{ upper *tree[prunedBlock] }
 
 type prunedBlock struct {
 	Header
@@ -29,37 +23,14 @@ type prunedBlock struct {
 // block's pruned state tree and catalog tree must follow. It is for provers.
 func AppendOpenHeader(dst []byte, h *Header) []byte { return h.appendSummary(dst) }
 
-func readPrunedLedger(r *codec.Reader, identity Identity) *prunedLedger {
-	id, chains := identity.ID(), chainReader{r: r}
-	shards := readTree(r, func(key []byte) (*prunedShard, Hash) {
-		if len(key) != 2 {
-			r.Failf("a shard's key is malformed")
-			return nil, Hash{}
-		}
-		shard := int(binary.BigEndian.Uint16(key))
-		upper := readTree(r, func(key []byte) (*prunedBlock, Hash) {
-			if len(key) != 8 {
-				r.Failf("a block's key is malformed")
-				return nil, Hash{}
-			}
-			b := &prunedBlock{Header: Header{Shard: shard, Block: binary.BigEndian.Uint64(key)}}
-			b.Time, b.Settled, b.TxCount = Time(r.Int64()), Time(r.Int64()), r.AtMost(math.MaxInt32)
-			r.Fill(b.Txs[:])
-			b.state, b.catalog = readTree(r, chains.read), readTree(r, chains.read)
-			b.State, b.Catalog = b.state.root(), b.catalog.root()
-			return b, b.Hash(id)
-		})
-		return &prunedShard{upper}, upper.root()
-	})
-	return &prunedLedger{identity: identity, shards: shards, settled: Forever}
-}
-
 // block returns a shard's block, or nil unless it is open.
 func (p *prunedLedger) block(shard int, number uint64) *prunedBlock {
-	if s := p.shards.find(ShardKey(shard)); s != nil {
-		return s.upper.find(BlockKey(number))
-	}
-	return nil
+	return p.upper(shard).find(BlockKey(number))
+}
+
+// upper returns a shard's upper tree, or nil unless it is open.
+func (p *prunedLedger) upper(shard int) *tree[*prunedBlock] {
+	return p.shards.find(ShardKey(shard))
 }
 
 // catalogBlock returns the block that answers for the catalog: the open one on
@@ -82,8 +53,8 @@ func (p *prunedLedger) root(newest uint64) (Hash, error) {
 	}
 	// A history that goes on past its digest's block could be cut to fit another.
 	for shard := range p.identity.Shards {
-		if s := p.shards.find(ShardKey(shard)); s != nil {
-			if through, found := s.upper.rootThrough(BlockKey(newest)); !found || through != s.upper.root() {
+		if upper := p.upper(shard); upper != nil {
+			if through, found := upper.rootThrough(BlockKey(newest)); !found || through != upper.root() {
 				return Hash{}, failf("shard %d does not end with block %d", shard, newest)
 			}
 		}
@@ -95,11 +66,8 @@ func (p *prunedLedger) root(newest uint64) (Hash, error) {
 func (p *prunedLedger) rootAt(number uint64) (Hash, error) {
 	uppers := make([]Hash, p.identity.Shards)
 	for shard := range uppers {
-		found := false
-		if s := p.shards.find(ShardKey(shard)); s != nil {
-			uppers[shard], found = s.upper.rootThrough(BlockKey(number))
-		}
-		if !found {
+		var found bool
+		if uppers[shard], found = p.upper(shard).rootThrough(BlockKey(number)); !found {
 			return Hash{}, failf("block %d of shard %d is left out", number, shard)
 		}
 	}
@@ -155,7 +123,7 @@ func (p *prunedLedger) collect(entries []*tree[chain], b *prunedBlock, keys *tre
 		return nil, failf("shard %d leaves out part of the keys asked for, from %x on", b.Shard, span.Start)
 	}
 	for _, e := range entries[before:] {
-		if newest := &(*e.item)[0]; newest.Block > b.Block || newest.Time > b.Time {
+		if newest := &e.item[0]; newest.Block > b.Block || newest.Time > b.Time {
 			return nil, failf("key %x has a version later than its block", e.key)
 		}
 	}

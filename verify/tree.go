@@ -56,72 +56,8 @@ type tree[T any] struct {
 	hash        Hash
 	key         []byte // the split of a fork, or the key of an entry
 	left, right *tree[T]
-	item        *T
-}
-
-// treeReader decodes one pruned tree, hashing as it goes.
-type treeReader[T any] struct {
-	r        *codec.Reader
-	readItem func(key []byte) (*T, Hash)
-	previous []byte
-	nodes    []tree[T] // allocated in runs
-	keys     []byte
-}
-
-func readTree[T any](r *codec.Reader, readItem func(key []byte) (*T, Hash)) *tree[T] {
-	t := treeReader[T]{r: r, readItem: readItem}
-	return t.node(nil, nil, 0)
-}
-
-// node reads a subtree that the forks above confine to keys from low up to high (nil: no bound).
-func (t *treeReader[T]) node(low, high []byte, depth int) *tree[T] {
-	kind := t.r.Byte()
-	if t.r.Err() != nil || (kind == nodeEmpty && depth == 0) {
-		return nil
-	}
-	if len(t.nodes) == cap(t.nodes) {
-		t.nodes = make([]tree[T], 0, min(2*cap(t.nodes)+4, 256))
-	}
-	t.nodes = append(t.nodes, tree[T]{kind: kind})
-	n := &t.nodes[len(t.nodes)-1]
-	switch {
-	case depth > maxDepth:
-		t.r.Failf("a tree is too deep")
-	case kind == nodePruned:
-		if t.r.Fill(n.hash[:]); n.hash.IsZero() {
-			t.r.Failf("a pruned subtree is empty")
-		}
-	case kind == nodeFork:
-		n.key = t.key(low, high)
-		n.left = t.node(low, n.key, depth+1)
-		n.right = t.node(n.key, high, depth+1)
-		n.hash = InnerHash(n.left.root(), n.right.root(), n.key)
-	case kind == nodeClosed || kind == nodeOpen:
-		var item Hash
-		if n.key = t.key(low, high); kind == nodeOpen {
-			n.item, item = t.readItem(n.key)
-		} else {
-			t.r.Fill(item[:])
-		}
-		n.hash = LeafHash(n.key, item)
-	default:
-		t.r.Failf("a tree holds a node of kind %d", kind)
-	}
-	return n
-}
-
-func (t *treeReader[T]) key(low, high []byte) []byte {
-	if cap(t.keys)-len(t.keys) < len(t.previous)+16 {
-		t.keys = make([]byte, 0, min(2*cap(t.keys)+128, 4096))
-	}
-	start := len(t.keys)
-	t.keys = t.r.After(t.keys, t.previous)
-	key := t.keys[start:len(t.keys):len(t.keys)]
-	if len(key) == 0 || len(key) > MaxKeySize || bytes.Compare(key, low) < 0 || (high != nil && bytes.Compare(key, high) >= 0) {
-		t.r.Failf("a tree's keys are out of order")
-	}
-	t.previous = key
-	return key
+	item        T
+	sameHeight  *tree[T] // the next to be hashed with this one
 }
 
 func (n *tree[T]) root() Hash {
@@ -154,8 +90,8 @@ func (n *tree[T]) collect(entries []*tree[T], span Span) (_ []*tree[T], complete
 	}
 }
 
-// find returns key's item, or nil unless its entry is open.
-func (n *tree[T]) find(key []byte) *T {
+// find returns key's item, or zero unless its entry is open.
+func (n *tree[T]) find(key []byte) (item T) {
 	for n != nil && n.kind == nodeFork {
 		if bytes.Compare(key, n.key) < 0 {
 			n = n.left
@@ -164,7 +100,7 @@ func (n *tree[T]) find(key []byte) *T {
 		}
 	}
 	if n == nil || !bytes.Equal(n.key, key) {
-		return nil
+		return item
 	}
 	return n.item
 }

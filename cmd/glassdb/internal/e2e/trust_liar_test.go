@@ -124,7 +124,7 @@ func (l *liar) Prove(ctx context.Context, q verify.Question, links []verify.Dige
 	return func(yield func(ledger.ProofPage, error) bool) {
 		for page, err := range l.Store.Prove(ctx, answered, links) {
 			if number, _, _ := page.Proof.UncheckedPage(); err == nil && number == 0 {
-				const checksumSize = 16
+				const checksumSize = 4
 				body := bytes.Replace(page.Proof[:len(page.Proof)-checksumSize], encodedQuestion(answered), encodedQuestion(q), 1)
 				if lie.page != nil {
 					body = lie.page(body)
