@@ -2,36 +2,49 @@ package kvmap
 
 import "sync"
 
-// Cache holds decoded nodes of any number of forests, within a budget of bytes.
-// It evicts by the clock rule: a node that was used since the hand last passed stays.
+// Cache holds decoded nodes of any number of forests, within a budget of bytes. It evicts by the
+// clock rule: using a node gives it credit, and each pass of the hand takes one away.
 type Cache struct {
 	parts [cacheParts]cachePart
 }
 
-const cacheParts = 16 // so that provers and the sealer seldom share a lock
+const (
+	cacheParts = 16 // so that provers and the sealer seldom share a lock
+
+	// A node above level 0 serves many more keys than a leaf, and has more changes to read when it is
+	// loaded. Its credit keeps it while leaves come and go, in a tree that has outgrown the cache.
+	leafCredit, upperCredit = 1, 24
+	// slotOverhead is about what the table takes for each node.
+	slotOverhead = 128
+)
 
 type cacheKey struct {
-	forest uint64
+	forest uint32
 	ref    Ref
 }
 
-// cacheSlot is a node's place on the clock. It has all that evicting takes, since the node itself is cold by then.
+func (k cacheKey) hash() uint64 {
+	const goldenRatio = 0x9E3779B97F4A7C15
+	h := (uint64(k.ref) ^ uint64(k.forest)<<44) * goldenRatio
+	return (h ^ h>>32) * goldenRatio >> 24
+}
+
+// cacheSlot has all that finding and evicting a node take, since the node itself is cold by then.
 type cacheSlot struct {
-	key  cacheKey
-	size int32 // 0 if the slot is free
-	used bool
+	node        node // nil if the slot is free
+	ref         Ref
+	forest      uint32
+	credit, due uint8 // what is left, and what a use restores
 }
 
-type cached struct {
-	node *node
-	slot int32
-}
+func (s *cacheSlot) key() cacheKey { return cacheKey{s.forest, s.ref} }
 
+// cachePart is a table with linear probing, at most half full, that is also the clock's face.
+// A Go map beside a clock misses the CPU's cache three times where this does once.
 type cachePart struct {
 	mu    sync.Mutex
-	index map[cacheKey]cached
-	slots []cacheSlot
-	free  []int32
+	slots []cacheSlot // a power of two
+	count int
 	hand  int
 	room  int64
 }
@@ -40,62 +53,84 @@ type cachePart struct {
 func NewCache(size int64) *Cache {
 	c := &Cache{}
 	for i := range c.parts {
-		c.parts[i].index, c.parts[i].room = map[cacheKey]cached{}, size/cacheParts
+		c.parts[i].slots, c.parts[i].room = make([]cacheSlot, 8), size/cacheParts
 	}
 	return c
 }
 
-func (c *Cache) part(key cacheKey) *cachePart {
-	const goldenRatio = 0x9E3779B97F4A7C15
-	return &c.parts[uint64(key.ref)*goldenRatio>>32%cacheParts]
+func (c *Cache) lock(key cacheKey) *cachePart {
+	p := &c.parts[key.hash()%cacheParts]
+	p.mu.Lock()
+	return p
 }
 
-func (c *Cache) get(key cacheKey) *node {
-	p := c.part(key)
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	entry, found := p.index[key]
-	if found {
-		p.slots[entry.slot].used = true
+func (p *cachePart) wrap(i int) int        { return i & (len(p.slots) - 1) }
+func (p *cachePart) home(key cacheKey) int { return p.wrap(int(key.hash() / cacheParts)) }
+
+// find returns the place of key's slot, or of the free one that it would take.
+func (p *cachePart) find(key cacheKey) int {
+	i := p.home(key)
+	for p.slots[i].node != nil && p.slots[i].key() != key {
+		i = p.wrap(i + 1)
 	}
-	return entry.node
+	return i
 }
 
-func (c *Cache) put(key cacheKey, n *node) {
-	p := c.part(key)
-	p.mu.Lock()
+func (c *Cache) get(key cacheKey) node {
+	p := c.lock(key)
 	defer p.mu.Unlock()
-	if _, found := p.index[key]; found {
-		return
-	}
-	size := n.memory()
-	for p.room -= size; p.room < 0 && len(p.index) > 0; {
-		p.hand = (p.hand + 1) % len(p.slots)
-		if slot := &p.slots[p.hand]; slot.used {
-			slot.used = false
-		} else if slot.size != 0 {
-			p.evict(int32(p.hand))
+	slot := &p.slots[p.find(key)]
+	slot.credit = slot.due
+	return slot.node
+}
+
+func (c *Cache) put(key cacheKey, n node) {
+	p := c.lock(key)
+	defer p.mu.Unlock()
+	p.evict(p.find(key))
+	for p.room -= int64(cap(n) + slotOverhead); p.room < 0 && p.count > 0; p.hand = p.wrap(p.hand + 1) {
+		if slot := &p.slots[p.hand]; slot.credit > 0 {
+			slot.credit--
+		} else {
+			p.evict(p.hand)
 		}
 	}
-	if len(p.free) == 0 {
-		p.free, p.slots = append(p.free, int32(len(p.slots))), append(p.slots, cacheSlot{})
+	if p.count++; 2*p.count > len(p.slots) {
+		p.grow()
 	}
-	i := p.free[len(p.free)-1]
-	p.free = p.free[:len(p.free)-1]
-	p.slots[i], p.index[key] = cacheSlot{key: key, size: int32(size), used: n.level > 0}, cached{n, i}
+	credit := uint8(leafCredit)
+	if n.level() > 0 {
+		credit = upperCredit
+	}
+	p.slots[p.find(key)] = cacheSlot{node: n, ref: key.ref, forest: key.forest, credit: credit, due: credit}
+}
+
+func (p *cachePart) grow() {
+	old := p.slots
+	p.slots = make([]cacheSlot, 2*len(old))
+	for _, slot := range old {
+		if slot.node != nil {
+			p.slots[p.find(slot.key())] = slot
+		}
+	}
 }
 
 func (c *Cache) remove(key cacheKey) {
-	p := c.part(key)
-	p.mu.Lock()
+	p := c.lock(key)
 	defer p.mu.Unlock()
-	if entry, found := p.index[key]; found {
-		p.evict(entry.slot)
-	}
+	p.evict(p.find(key))
 }
 
-func (p *cachePart) evict(i int32) {
-	p.room += int64(p.slots[i].size)
-	delete(p.index, p.slots[i].key)
-	p.slots[i], p.free = cacheSlot{}, append(p.free, i)
+// evict frees a slot, if it is in use, and moves back the slots whose search would end at the gap.
+func (p *cachePart) evict(gap int) {
+	if p.slots[gap].node == nil {
+		return
+	}
+	p.room, p.count = p.room+int64(cap(p.slots[gap].node)+slotOverhead), p.count-1
+	for i := p.wrap(gap + 1); p.slots[i].node != nil; i = p.wrap(i + 1) {
+		if p.wrap(i-p.home(p.slots[i].key())) >= p.wrap(i-gap) {
+			p.slots[gap], gap = p.slots[i], i
+		}
+	}
+	p.slots[gap] = cacheSlot{}
 }

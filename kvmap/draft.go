@@ -9,61 +9,37 @@ import (
 
 // draft is a node whose shape is settled, and whose hashes are not. Drafts are hashed many at a time.
 type draft struct {
-	*node
+	node
 	stale  uint64 // the entries that may differ from base's at the same place. Forks over no such entry are right
 	edited uint64 // at level 0, the entries that still hold the item from before the update
 	// base is the node that this one replaces, if any. If patched, it has the same keys.
-	base    *node
+	base    node
 	baseRef Ref
 	patched bool
 	number  int // among the drafts of its update
 
 	leaves []verify.Hash // at level 0, the hashes of the entries that stale forks need
-	hash   verify.Hash
+	sum    verify.Hash
 }
 
-// newDraft makes a node of entries, with the layout and the forks of base, which may be nil, wherever they still hold.
-func newDraft(level int, entries []entry, base *node, baseRef Ref) draft {
-	n := &node{hashes: make([]verify.Hash, 2*len(entries)-1)}
-	d := draft{node: n, base: base, baseRef: baseRef}
-	if level > 0 {
-		n.children = make([]Ref, len(entries))
-	}
-	sameKeys := base != nil && base.count == len(entries)
-	if base != nil {
-		copy(n.hashes, base.hashes)
-	}
-	if !sameKeys {
+// newDraft makes a node of entries, with the forks of base, which may be nil, wherever they still hold.
+func newDraft(level int, entries []entry, base node, baseRef Ref) draft {
+	d := draft{node: newNode(level, entries), base: base, baseRef: baseRef}
+	if base == nil || base.count() != len(entries) {
 		d.stale = 1 << (len(entries) - 1) // the forks at the right edge have other sides
 	}
 	for i := range entries {
 		e := &entries[i]
-		if n.setItem(i, e.Item); level > 0 {
-			n.children[i] = e.child
-		}
 		if e.edited {
 			d.edited |= 1 << i
 		}
-		if base == nil || i >= base.count || !base.hasKeysOf(i, e) {
-			sameKeys, d.stale = false, d.stale|1<<i
-		} else if e.edited || !n.sameEntry(i, base, i) {
+		if e.edited || base == nil || i >= base.count() || !base.hasKeysOf(i, e) || !d.sameEntry(i, base, i) {
 			d.stale |= 1 << i
+		} else if i > 0 {
+			*d.hash(2*i - 1) = *base.hash(2*i - 1)
 		}
 	}
-	if sameKeys {
-		n.layout = base.layout
-	} else {
-		n.layout = newLayout(level, entries)
-	}
 	return d
-}
-
-// sameEntry reports whether n's entry i maps to what other's entry j does.
-func (n *node) sameEntry(i int, other *node, j int) bool {
-	if n.children != nil {
-		return n.children[i] == other.children[j]
-	}
-	return n.item(i) == other.item(j)
 }
 
 // hasher hashes drafts.
@@ -77,13 +53,13 @@ type hasher struct {
 func (h *hasher) hash(drafts []*draft) {
 	widest, entries := 0, 0
 	for _, d := range drafts {
-		widest, entries = max(widest, d.count), entries+d.count
+		widest, entries = max(widest, d.count()), entries+d.count()
 	}
 	h.leaves = slices.Grow(h.leaves[:0], entries)
 	free := h.leaves[:entries]
 	for _, d := range drafts {
-		if d.level == 0 {
-			d.leaves, free = free[:d.count], free[d.count:]
+		if d.level() == 0 {
+			d.leaves, free = free[:d.count()], free[d.count():]
 			d.queueLeaves(h.queue)
 		}
 	}
@@ -95,7 +71,7 @@ func (h *hasher) hash(drafts []*draft) {
 		h.queue.Flush()
 	}
 	for _, d := range drafts {
-		d.hash = *d.side(0, d.count)
+		d.sum = *d.side(0, d.count())
 	}
 }
 
@@ -103,10 +79,10 @@ func (d *draft) queueLeaves(q *verify.HashQueue) {
 	const evens = 0x5555555555555555
 	pairs := (d.stale | d.stale>>1) & evens
 	// An odd last entry is the right side of a higher fork.
-	wanted := (pairs | pairs<<1 | uint64(d.count%2)<<(d.count-1)) & (1<<d.count - 1)
+	wanted := (pairs | pairs<<1 | uint64(d.count()%2)<<(d.count()-1)) & (1<<d.count() - 1)
 	for ; wanted != 0; wanted &= wanted - 1 {
 		i := bits.TrailingZeros64(wanted)
-		q.Leaf(&d.leaves[i], d.key(i), &d.hashes[2*i])
+		q.Leaf(&d.leaves[i], d.key(i), d.hash(2*i))
 	}
 }
 
@@ -114,11 +90,11 @@ func (d *draft) queueLeaves(q *verify.HashQueue) {
 func (d *draft) queueForks(q *verify.HashQueue, half int) {
 	for stale := d.stale; stale != 0; {
 		lo := bits.TrailingZeros64(stale) &^ (2*half - 1)
-		m, hi := lo+half, min(lo+2*half, d.count)
-		if m >= d.count {
+		m, hi := lo+half, min(lo+2*half, d.count())
+		if m >= d.count() {
 			return
 		}
-		q.Inner(&d.hashes[2*m-1], d.side(lo, m), d.side(m, hi), d.split(m))
+		q.Inner(d.hash(2*m-1), d.side(lo, m), d.side(m, hi), d.split(m))
 		stale = stale >> hi << hi
 	}
 }
@@ -127,10 +103,10 @@ func (d *draft) queueForks(q *verify.HashQueue, half int) {
 func (d *draft) side(lo, hi int) *verify.Hash {
 	switch {
 	case hi-lo > 1:
-		return &d.hashes[2*(lo+verify.LeftCount(hi-lo))-1]
-	case d.level == 0:
+		return d.fork(lo, hi)
+	case d.level() == 0:
 		return &d.leaves[lo]
 	default:
-		return &d.hashes[2*lo]
+		return d.hash(2 * lo)
 	}
 }

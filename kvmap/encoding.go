@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"math/bits"
 
-	"github.com/glassdb/glassdb/verify"
 	"github.com/glassdb/glassdb/verify/codec"
 )
 
@@ -27,8 +26,8 @@ const (
 const maxChanges = 12
 
 // appendNode appends the stored form of n, as changes to base unless that is nil.
-func appendNode(dst []byte, n, base *node, baseRef Ref) []byte {
-	dst = codec.AppendUint(append(dst, byte(n.level)), uint64(baseRef))
+func appendNode(dst []byte, n, base node, baseRef Ref) []byte {
+	dst = codec.AppendUint(append(dst, byte(n.level())), uint64(baseRef))
 	var previous []byte
 	next, copied := 0, 0 // base's next entry; how many before it wait for a stepCopy
 	flush := func() {
@@ -36,9 +35,9 @@ func appendNode(dst []byte, n, base *node, baseRef Ref) []byte {
 			dst, copied = append(dst, stepCopy|byte(copied-1)), 0
 		}
 	}
-	for i := range n.count {
+	for i := range n.count() {
 		first, last, order, from := n.first(i), n.last(i), 1, next
-		for ; base != nil && next < base.count; next++ {
+		for ; base != nil && next < base.count(); next++ {
 			if order = bytes.Compare(base.last(next), last); order >= 0 {
 				break
 			}
@@ -47,7 +46,7 @@ func appendNode(dst []byte, n, base *node, baseRef Ref) []byte {
 			flush()
 			dst = append(dst, stepSkip|byte(next-from-1))
 		}
-		inBase := order == 0 && (n.level == 0 || bytes.Equal(base.first(next), first))
+		inBase := order == 0 && (n.level() == 0 || bytes.Equal(base.first(next), first))
 		switch {
 		case inBase && n.sameEntry(i, base, next):
 			copied, next = copied+1, next+1
@@ -56,7 +55,7 @@ func appendNode(dst []byte, n, base *node, baseRef Ref) []byte {
 			dst, next = n.appendItem(append(dst, stepReplace|n.flags(i)), i), next+1
 		default:
 			flush()
-			if dst = codec.AppendAfter(append(dst, stepAdd|n.flags(i)), previous, first); n.level > 0 {
+			if dst = codec.AppendAfter(append(dst, stepAdd|n.flags(i)), previous, first); n.level() > 0 {
 				dst = codec.AppendAfter(dst, first, last)
 			}
 			dst = n.appendItem(dst, i)
@@ -68,27 +67,33 @@ func appendNode(dst []byte, n, base *node, baseRef Ref) []byte {
 }
 
 // appendPatches is appendNode for a node that differs from its base only in the items of some entries.
-func appendPatches(dst []byte, n *node, stale uint64, base Ref) []byte {
-	dst = codec.AppendUint(append(dst, byte(n.level)), uint64(base))
-	for next := 0; next < n.count; stale &= stale - 1 {
-		i := min(bits.TrailingZeros64(stale), n.count)
+func appendPatches(dst []byte, n node, stale uint64, base Ref) []byte {
+	dst = codec.AppendUint(append(dst, byte(n.level())), uint64(base))
+	for next := 0; next < n.count(); stale &= stale - 1 {
+		i := min(bits.TrailingZeros64(stale), n.count())
 		if i > next {
 			dst = append(dst, stepCopy|byte(i-next-1))
 		}
-		if next = i + 1; i < n.count {
+		if next = i + 1; i < n.count() {
 			dst = n.appendItem(append(dst, stepReplace|n.flags(i)), i)
 		}
 	}
 	return append(dst, stepEnd)
 }
 
-func (n *node) flags(i int) byte {
-	return byte(n.marks>>i&1)*flagMarked | byte(n.boundaries>>i&1)*flagBoundary
+func (n node) flags(i int) (flags byte) {
+	if n.bit(atMarks, i) {
+		flags |= flagMarked
+	}
+	if n.bit(atBoundaries, i) {
+		flags |= flagBoundary
+	}
+	return flags
 }
 
-func (n *node) appendItem(dst []byte, i int) []byte {
-	if dst = append(dst, n.hashes[2*i][:]...); n.level > 0 {
-		dst = codec.AppendUint(dst, uint64(n.children[i]))
+func (n node) appendItem(dst []byte, i int) []byte {
+	if dst = append(dst, n.hash(2 * i)[:]...); n.level() > 0 {
+		dst = codec.AppendUint(dst, uint64(n.child(i)))
 	}
 	return dst
 }
@@ -147,4 +152,4 @@ func wellFormed(entries []entry) bool {
 }
 
 // fullSize estimates the bytes of a full copy of n.
-func (n *node) fullSize() int { return n.count * (len(verify.Hash{}) + 4 + 8*min(n.level, 1)) }
+func (n node) fullSize() int { return n.count() * (hashSize + 4 + 8*min(n.level(), 1)) }

@@ -20,7 +20,7 @@ func (f *finisher) finish(run []draft) []draft {
 	for level, left := 0, len(run); left > 0 && f.err == nil; level++ {
 		f.level = f.level[:0]
 		for i := range run {
-			if d := &run[i]; d.level == level {
+			if d := &run[i]; d.level() == level {
 				f.adoptChildren(d)
 				f.level = append(f.level, d)
 			}
@@ -43,10 +43,11 @@ func (f *finisher) resolve(at Root) Root {
 }
 
 func (f *finisher) adoptChildren(d *draft) {
-	for stale := d.stale; stale != 0 && d.level > 0; stale &= stale - 1 {
+	for stale := d.stale; stale != 0 && d.level() > 0; stale &= stale - 1 {
 		i := bits.TrailingZeros64(stale)
 		child := f.resolve(d.childAt(i))
-		d.hashes[2*i], d.children[i] = child.Hash, child.Ref
+		*d.hash(2 * i) = child.Hash
+		d.setChild(i, child.Ref)
 	}
 }
 
@@ -60,9 +61,10 @@ func (f *finisher) store(d *draft) error {
 	}
 	if d.base == nil || !d.keepsChanges(len(f.page)-start) {
 		f.page = appendNode(f.page[:start], d.node, nil, 0)
+		d.setChanges(0, 0)
 	}
 	ref := Ref(f.number<<offsetBits | uint64(start))
-	f.stored[d.number] = Root{Hash: d.hash, Ref: ref}
+	f.stored[d.number] = Root{Hash: d.sum, Ref: ref}
 	if f.forest.cache.put(cacheKey{f.forest.id, ref}, d.node); len(f.page) < pageSize {
 		return nil
 	}
@@ -72,10 +74,10 @@ func (f *finisher) store(d *draft) error {
 // keepsChanges reports whether d should be stored as so many bytes of changes to its base.
 // It should not if a full copy is nearly as small, or the changes since the last have piled up.
 func (d *draft) keepsChanges(size int) bool {
-	base := d.base
-	if base.changes >= maxChanges || base.changeBytes+size >= 2*d.fullSize() || size >= d.fullSize()*3/4 {
+	changes, changeBytes := d.base.changes()
+	if changes >= maxChanges || changeBytes+size >= 2*d.fullSize() || size >= d.fullSize()*3/4 {
 		return false
 	}
-	d.changes, d.changeBytes = base.changes+1, base.changeBytes+size
+	d.setChanges(changes+1, changeBytes+size)
 	return true
 }

@@ -42,13 +42,13 @@ type Pages interface {
 type Forest struct {
 	pages Pages
 	cache *Cache
-	id    uint64
+	id    uint32
 	// replaced holds the nodes that each of the last Writers made old. They stay
 	// cached that long, since proofs tend to lag a block or two behind.
 	replaced [3][]Ref
 }
 
-var forests atomic.Uint64
+var forests atomic.Uint32
 
 // NewForest returns the forest stored in pages.
 func NewForest(pages Pages, cache *Cache) *Forest {
@@ -56,7 +56,7 @@ func NewForest(pages Pages, cache *Cache) *Forest {
 }
 
 // load returns the node at a root.
-func (f *Forest) load(at Root) (*node, error) {
+func (f *Forest) load(at Root) (node, error) {
 	key := cacheKey{f.id, at.Ref}
 	if n := f.cache.get(key); n != nil {
 		return n, nil
@@ -71,7 +71,7 @@ func (f *Forest) load(at Root) (*node, error) {
 	l.hash([]*draft{&l.draft})
 	l.queue.Close()
 	n := l.draft.node
-	if n.changes, n.changeBytes = l.changes, l.changeBytes; l.draft.hash != at.Hash {
+	if n.setChanges(l.changes, l.changeBytes); l.draft.sum != at.Hash {
 		return nil, fmt.Errorf("%w: page %d: its hash is not the one that its parent holds", ErrDamaged, at.Ref.page())
 	}
 	f.cache.put(key, n)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/binary"
 	"math"
+	"slices"
 	"sort"
 
 	"github.com/glassdb/glassdb/verify"
@@ -36,115 +37,145 @@ type entry struct {
 	edited   bool // the update in hand has a new item for it
 }
 
-// layout is the part of a node that updating its values leaves alone, so versions of a node share it.
-type layout struct {
-	level      int
-	count      int
-	keys       []byte
-	ends       []uint32 // of each key in keys; above level 0, each entry has two
-	boundaries uint64
-}
+// node is one block of memory with no pointer in it, so a visit misses the CPU's cache few times, and the collector
+// has little to follow. It is immutable once it is stored. In order, it holds:
+//
+//	the fields below
+//	where each key starts, and where the last ends. Above level 0, each entry has two: its first and its last
+//	the keys
+//	above level 0, the children, backwards
+//	the node's binary tree, backwards: entry i at 2i, and at 2i-1 the fork whose right side starts with entry i
+type node []byte
 
-// node is immutable once it is stored.
-type node struct {
-	*layout
-	// hashes is the node's binary tree in order: entry i at 2i, and at 2i-1 the fork whose right side starts with entry i.
-	hashes   []verify.Hash
-	children []Ref
-	marks    uint64
-	// changes and changeBytes measure the differences that must be read, beyond a full copy, to load the node.
-	changes, changeBytes int
-}
+// The places of a node's fields.
+const (
+	atLevel = 0
+	atCount = 1
+	// These two measure the differences that must be read, beyond a full copy, to load the node.
+	atChanges     = 2
+	atChangeBytes = 4
+	atMarks       = 8 // a bit for each entry, and so are the boundaries
+	atBoundaries  = 16
+	atKeyStarts   = 24
 
-func newLayout(level int, entries []entry) *layout {
-	size, perEntry := 0, min(level, 1)+1
+	hashSize = len(verify.Hash{})
+)
+
+var native = binary.NativeEndian
+
+// newNode returns a node of entries, with no fork hashed.
+func newNode(level int, entries []entry) node {
+	upper := min(level, 1)
+	keysAt := atKeyStarts + 4*((1+upper)*len(entries)+1)
+	size := keysAt + 8*upper*len(entries) + hashSize*(2*len(entries)-1)
 	for i := range entries {
-		size += len(entries[i].last) + (perEntry-1)*len(entries[i].first)
+		size += len(entries[i].last) + upper*len(entries[i].first)
 	}
-	l := &layout{level: level, count: len(entries), keys: make([]byte, 0, size), ends: make([]uint32, 0, perEntry*len(entries))}
+	n := node(slices.Grow([]byte(nil), size)[:size]) // its capacity is then what it really takes
+	n[atLevel], n[atCount] = byte(level), byte(len(entries))
+	starts, boundaries := n[atKeyStarts:], uint64(0)
+	addKey := func(key []byte) {
+		native.PutUint32(starts, uint32(keysAt))
+		starts, keysAt = starts[4:], keysAt+copy(n[keysAt:], key)
+	}
 	for i := range entries {
 		e := &entries[i]
-		if level > 0 {
-			l.addKey(e.first)
+		if n.setItem(i, e.Item); level > 0 {
+			addKey(e.first)
+			n.setChild(i, e.child)
 		}
-		if l.addKey(e.last); e.boundary {
-			l.boundaries |= 1 << i
+		if addKey(e.last); e.boundary {
+			boundaries |= 1 << i
 		}
 	}
-	return l
+	addKey(nil)
+	native.PutUint64(n[atBoundaries:], boundaries)
+	return n
 }
 
-func (l *layout) addKey(key []byte) {
-	l.keys = append(l.keys, key...)
-	l.ends = append(l.ends, uint32(len(l.keys)))
+func (n node) level() int { return int(n[atLevel]) }
+func (n node) count() int { return int(n[atCount]) }
+
+func (n node) changes() (count, size int) {
+	return int(n[atChanges]), int(native.Uint32(n[atChangeBytes:]))
 }
 
-func (l *layout) key(i int) []byte {
-	start := uint32(0)
-	if i > 0 {
-		start = l.ends[i-1]
-	}
-	return l.keys[start:l.ends[i]:l.ends[i]]
+func (n node) setChanges(count, size int) {
+	n[atChanges] = byte(count)
+	native.PutUint32(n[atChangeBytes:], uint32(size))
 }
 
-func (l *layout) first(i int) []byte {
-	if l.level == 0 {
-		return l.key(i)
-	}
-	return l.key(2 * i)
+func (n node) bit(at, i int) bool { return native.Uint64(n[at:])>>i&1 == 1 }
+
+func (n node) key(i int) []byte {
+	starts := n[atKeyStarts+4*i:][:8]
+	end := native.Uint32(starts[4:])
+	return n[native.Uint32(starts):end:end]
 }
 
-func (l *layout) last(i int) []byte {
-	if l.level == 0 {
-		return l.key(i)
-	}
-	return l.key(2*i + 1)
-}
+func (n node) first(i int) []byte { return n.key(i << min(n[atLevel], 1)) }
+func (n node) last(i int) []byte  { return n.key((i+1)<<min(n[atLevel], 1) - 1) }
 
 // split returns the split key of the fork whose right side starts with entry i.
-func (l *layout) split(i int) []byte { return verify.SplitKey(l.last(i-1), l.first(i)) }
+func (n node) split(i int) []byte { return verify.SplitKey(n.last(i-1), n.first(i)) }
 
-// search returns the first entry that ends at or after key, or count.
-func (l *layout) search(key []byte) int {
-	return sort.Search(l.count, func(i int) bool { return bytes.Compare(l.last(i), key) >= 0 })
+// search returns the first entry that ends at or after key, or the count.
+func (n node) search(key []byte) int {
+	return sort.Search(n.count(), func(i int) bool { return bytes.Compare(n.last(i), key) >= 0 })
 }
 
-func (l *layout) hasKeysOf(i int, e *entry) bool {
-	return bytes.Equal(l.last(i), e.last) && (l.level == 0 || bytes.Equal(l.first(i), e.first))
+func (n node) hasKeysOf(i int, e *entry) bool {
+	return bytes.Equal(n.last(i), e.last) && (n.level() == 0 || bytes.Equal(n.first(i), e.first))
 }
 
-func (n *node) item(i int) Item { return Item{Hash: n.hashes[2*i], Marked: n.marks>>i&1 == 1} }
+// hash returns a place in the node's binary tree.
+func (n node) hash(place int) *verify.Hash { return (*verify.Hash)(n[len(n)-hashSize*(place+1):]) }
 
-func (n *node) childAt(i int) Root { return Root{Hash: n.hashes[2*i], Ref: n.children[i]} }
+// hashes returns the first places of the binary tree, for so many entries.
+func (n node) hashes(entries int) []byte { return n[len(n)-hashSize*(2*entries-1):] }
 
-func (n *node) setItem(i int, item Item) {
-	if n.hashes[2*i], n.marks = item.Hash, n.marks&^(1<<i); item.Marked {
-		n.marks |= 1 << i
+func (n node) item(i int) Item { return Item{Hash: *n.hash(2 * i), Marked: n.bit(atMarks, i)} }
+
+func (n node) setItem(i int, item Item) {
+	marks := native.Uint64(n[atMarks:]) &^ (1 << i)
+	if *n.hash(2 * i) = item.Hash; item.Marked {
+		marks |= 1 << i
 	}
+	native.PutUint64(n[atMarks:], marks)
 }
 
-func (n *node) entry(i int) entry {
-	e := entry{first: n.first(i), last: n.last(i), Item: n.item(i), boundary: n.boundaries>>i&1 == 1}
-	if n.level > 0 {
-		e.child = n.children[i]
+func (n node) childPlace(i int) []byte { return n[len(n)-len(n.hashes(n.count()))-8*(i+1):] }
+func (n node) child(i int) Ref         { return Ref(native.Uint64(n.childPlace(i))) }
+func (n node) setChild(i int, to Ref)  { native.PutUint64(n.childPlace(i), uint64(to)) }
+func (n node) childAt(i int) Root      { return Root{Hash: *n.hash(2 * i), Ref: n.child(i)} }
+
+func (n node) entry(i int) entry {
+	e := entry{first: n.first(i), last: n.last(i), Item: n.item(i), boundary: n.bit(atBoundaries, i)}
+	if n.level() > 0 {
+		e.child = n.child(i)
 	}
 	return e
 }
 
-// subtree returns the hash of entries lo to hi, which must lie under one fork or be one entry.
-func (n *node) subtree(lo, hi int) verify.Hash {
-	switch {
-	case hi-lo > 1:
-		return n.hashes[2*(lo+verify.LeftCount(hi-lo))-1]
-	case n.level == 0:
-		return verify.LeafHash(n.key(lo), n.hashes[2*lo])
-	default:
-		return n.hashes[2*lo]
+// sameEntry reports whether n's entry i maps to what other's entry j does.
+func (n node) sameEntry(i int, other node, j int) bool {
+	if n.level() > 0 {
+		return n.child(i) == other.child(j)
 	}
+	return n.item(i) == other.item(j)
 }
 
-// memory estimates the bytes that n holds, with its layout and its place in the cache.
-func (n *node) memory() int64 {
-	const overhead = 280
-	return int64(overhead + 32*len(n.hashes) + 8*len(n.children) + len(n.keys) + 4*len(n.ends))
+// fork returns the hash of the top fork over entries lo to hi.
+func (n node) fork(lo, hi int) *verify.Hash { return n.hash(2*(lo+verify.LeftCount(hi-lo)) - 1) }
+
+// subtree returns the hash of entries lo to hi, which must lie under one fork or be one entry.
+func (n node) subtree(lo, hi int) verify.Hash {
+	switch {
+	case hi-lo > 1:
+		return *n.fork(lo, hi)
+	case n.level() == 0:
+		return verify.LeafHash(n.key(lo), *n.hash(2 * lo))
+	default:
+		return *n.hash(2 * lo)
+	}
 }

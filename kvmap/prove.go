@@ -2,6 +2,7 @@ package kvmap
 
 import (
 	"bytes"
+	"errors"
 	"sort"
 
 	"github.com/glassdb/glassdb/verify"
@@ -10,6 +11,9 @@ import (
 // Opener writes an entry that a proof was asked for: through tree.Open and then
 // its item, or through tree.Closed.
 type Opener func(tree *verify.TreeWriter, key []byte, item Item) error
+
+// SkipRest is returned by an Opener that has written its entry, to have all later ones pruned.
+var SkipRest = errors.New("skip the rest") //nolint:staticcheck // as fs.SkipAll, it is no error
 
 // Prove appends to *out the tree at root, pruned to spans, which ascend and are
 // disjoint. Keys that share a path share its bytes. It calls open, in key order,
@@ -24,19 +28,20 @@ func (f *Forest) Prove(out *[]byte, root Root, spans []verify.Span, open Opener)
 	if err != nil {
 		return err
 	}
-	return p.prove(n, 0, n.count, spans)
+	return p.prove(n, 0, n.count(), spans)
 }
 
 type prover struct {
-	forest *Forest
-	tree   *verify.TreeWriter
-	open   Opener
+	forest   *Forest
+	tree     *verify.TreeWriter
+	open     Opener
+	skipping bool
 }
 
 // prove writes the subtree over n's entries lo to hi. The forks above lead each of spans into it.
-func (p *prover) prove(n *node, lo, hi int, spans []verify.Span) error {
+func (p *prover) prove(n node, lo, hi int, spans []verify.Span) error {
 	switch {
-	case len(spans) == 0:
+	case len(spans) == 0 || p.skipping:
 		p.tree.Pruned(n.subtree(lo, hi))
 		return nil
 	case hi-lo > 1:
@@ -48,18 +53,22 @@ func (p *prover) prove(n *node, lo, hi int, spans []verify.Span) error {
 			return err
 		}
 		return p.prove(n, m, hi, endingAfter(spans, split))
-	case n.level > 0:
+	case n.level() > 0:
 		child, err := p.forest.load(n.childAt(lo))
 		if err != nil {
 			return err
 		}
-		return p.prove(child, 0, child.count, spans)
+		return p.prove(child, 0, child.count(), spans)
 	}
 	key := n.key(lo)
 	if spans = endingAfter(spans, key); len(spans) > 0 && spans[0].Contains(key) {
-		return p.open(p.tree, key, n.item(lo))
+		err := p.open(p.tree, key, n.item(lo))
+		if p.skipping = errors.Is(err, SkipRest); p.skipping {
+			return nil
+		}
+		return err
 	}
-	p.tree.Closed(key, n.hashes[2*lo])
+	p.tree.Closed(key, *n.hash(2 * lo))
 	return nil
 }
 

@@ -24,8 +24,8 @@ func (f *Forest) Scan(root Root, span verify.Span, visit func(key []byte, item I
 	if err != nil {
 		return err
 	}
-	for i := n.search(span.Start); err == nil && i < n.count && bytes.Compare(n.first(i), span.End) < 0; i++ {
-		if n.level == 0 {
+	for i := n.search(span.Start); err == nil && i < n.count() && bytes.Compare(n.first(i), span.End) < 0; i++ {
+		if n.level() == 0 {
 			err = visit(n.key(i), n.item(i))
 		} else {
 			err = f.Scan(n.childAt(i), span, visit)

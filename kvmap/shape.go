@@ -31,7 +31,7 @@ type shaper struct {
 type openNode struct {
 	entries []entry
 	// base is the old node that is being rewritten, which the new one is likely to resemble.
-	base    *node
+	base    node
 	baseRef Ref
 }
 
@@ -74,23 +74,23 @@ func (s *shaper) rewrite(at Root, isLast bool, parent *visit) error {
 	}
 	s.replaced = append(s.replaced, at.Ref)
 	v := visit{parent: parent, old: n, ref: at.Ref}
-	if s.isOpenBelow(n.level + 1) {
+	if s.isOpenBelow(n.level() + 1) {
 		s.stream(&v)
 	}
-	if n.level == 0 {
+	if n.level() == 0 {
 		s.rewriteLeaf(&v, isLast)
 		return nil
 	}
-	for ; v.next < n.count; v.next++ {
+	for ; v.next < n.count(); v.next++ {
 		if !v.streaming {
-			if v.next = s.nextEdited(n, v.next, isLast); v.next == n.count {
+			if v.next = s.nextEdited(n, v.next, isLast); v.next == n.count() {
 				break
 			}
 		}
-		childIsLast := isLast && v.next == n.count-1
+		childIsLast := isLast && v.next == n.count()-1
 		edited := len(s.keys) > 0 && (childIsLast || bytes.Compare(s.keys[0], n.last(v.next)) <= 0)
-		if !edited && !s.isOpenBelow(n.level) {
-			s.add(n.level, n.entry(v.next))
+		if !edited && !s.isOpenBelow(n.level()) {
+			s.add(n.level(), n.entry(v.next))
 		} else if err := s.rewrite(n.childAt(v.next), childIsLast, &v); err != nil {
 			return err
 		}
@@ -101,14 +101,14 @@ func (s *shaper) rewrite(at Root, isLast bool, parent *visit) error {
 	return nil
 }
 
-// nextEdited returns the child of n, from one on, that the next key falls in, or n.count.
-func (s *shaper) nextEdited(n *node, from int, isLast bool) int {
+// nextEdited returns the child of n, from one on, that the next key falls in, or n.count().
+func (s *shaper) nextEdited(n node, from int, isLast bool) int {
 	if len(s.keys) == 0 {
-		return n.count
+		return n.count()
 	}
 	i := max(n.search(s.keys[0]), from)
 	if isLast {
-		return min(i, n.count-1)
+		return min(i, n.count()-1)
 	}
 	return i
 }
@@ -121,7 +121,7 @@ func (s *shaper) rewriteLeaf(v *visit, isLast bool) {
 		return
 	}
 	s.stream(v)
-	for i := range n.count {
+	for i := range n.count() {
 		e := n.entry(i)
 		s.insertBelow(e.last)
 		if e.edited = len(s.keys) > 0 && bytes.Equal(s.keys[0], e.last); e.edited {
@@ -167,10 +167,10 @@ func (s *shaper) add(level int, e entry) {
 func (s *shaper) closeNode(level int) {
 	open := s.open(level)
 	d := newDraft(level, open.entries, open.base, open.baseRef)
-	if open.entries = open.entries[:0]; open.base != nil && bytes.Compare(d.last(d.count-1), open.base.last(open.base.count-1)) >= 0 {
+	if open.entries = open.entries[:0]; open.base != nil && bytes.Compare(d.last(d.count()-1), open.base.last(open.base.count()-1)) >= 0 {
 		open.base = nil // the nodes that follow share nothing with it
 	}
-	s.addParentEntry(d.layout, s.queue(d))
+	s.addParentEntry(d.node, s.queue(d))
 }
 
 // queue adds a draft to the run, and returns the Ref that stands for it.
@@ -183,7 +183,7 @@ func (s *shaper) queue(d draft) Ref {
 }
 
 // addParentEntry reads only a node's keys, since another goroutine may be finishing the rest.
-func (s *shaper) addParentEntry(l *layout, ref Ref) {
-	last := l.last(l.count - 1)
-	s.add(l.level+1, entry{first: l.first(0), last: last, child: ref, boundary: isBoundary(l.level+1, last)})
+func (s *shaper) addParentEntry(n node, ref Ref) {
+	last := n.last(n.count() - 1)
+	s.add(n.level()+1, entry{first: n.first(0), last: last, child: ref, boundary: isBoundary(n.level()+1, last)})
 }

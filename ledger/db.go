@@ -58,7 +58,7 @@ func Open(dir string, o Options) (*DB, error) {
 	if err != nil {
 		return nil, fmt.Errorf("cannot lock %s (is another server using it?): %w", dir, err)
 	}
-	nodeCache, versionCache := o.CacheSize/3, o.CacheSize/4
+	nodeCache, versionCache := o.CacheSize/5*2, o.CacheSize/4
 	options := pebbleOptions(o, o.CacheSize-nodeCache-versionCache, lock)
 	store, err := pebble.Open(dir, options)
 	if err != nil {

@@ -20,6 +20,13 @@ type EvidenceQuery struct {
 	Block   uint64
 	Blocks  []BlockQuery // ascending
 	History *HistoryRule // if set, reads show every version up to their time, not only the last
+	Quota   *Quota       // if set, the shard ends the page: the query has one read, of rows
+}
+
+// Quota is the most that one page may show. Its size is bounded too.
+type Quota struct {
+	Keys int
+	Live uint64 // keys that are not deleted at the read's time; 0: any number
 }
 
 // BlockQuery says what to show of one block.
@@ -44,6 +51,9 @@ type HistoryRule struct {
 type Evidence struct {
 	Upper []byte
 	Tail  []byte // the chain that goes on from HistoryRule.Tail
+	// With a Quota: the live rows shown, and the key that the page stops before, unless it covers the whole read.
+	Live  uint64
+	Until []byte
 }
 
 // witness writes Evidence.
@@ -54,6 +64,11 @@ type witness struct {
 	history *HistoryRule
 	out     []byte
 	times   []verify.Time
+
+	quota *Quota
+	keys  int
+	live  uint64
+	until []byte
 }
 
 // Evidence returns this shard's part of a proof. It copies what is stored and checks
@@ -63,7 +78,7 @@ func (s *Shard) Evidence(ctx context.Context, q EvidenceQuery) (e Evidence, err 
 	if err != nil {
 		return e, err
 	}
-	w := &witness{Shard: s, ctx: ctx, c: s.newCursor(), history: q.History, out: make([]byte, 0, 2048)}
+	w := &witness{Shard: s, ctx: ctx, c: s.newCursor(), history: q.History, quota: q.Quota, out: make([]byte, 0, 2048)}
 	defer w.c.close(&err)
 	if q.History != nil && q.History.Tail != nil {
 		tail := q.History.Tail
@@ -87,7 +102,7 @@ func (s *Shard) Evidence(ctx context.Context, q EvidenceQuery) (e Evidence, err 
 		tree.Open(key)
 		return w.appendBlock(b)
 	})
-	e.Upper = w.out
+	e.Upper, e.Live, e.Until = w.out, w.live, w.until
 	return e, damaged(err)
 }
 
@@ -112,6 +127,9 @@ func (w *witness) appendBlock(b BlockQuery) error {
 // appendTree appends a tree pruned to reads, which ascend by their start and may overlap.
 func (w *witness) appendTree(h *storedHead, root kvmap.Root, reads []verify.Read) error {
 	w.out, w.c.walking = slices.Grow(w.out, min(len(reads)*400, pageBytes)), false
+	if w.quota != nil && len(reads) > 0 {
+		return w.appendRun(h, root, reads[0])
+	}
 	var active []verify.Read // those that start at or before the key in hand
 	return w.trees.Prove(&w.out, root, union(reads), func(tree *verify.TreeWriter, key []byte, _ kvmap.Item) error {
 		for ; len(reads) > 0 && bytes.Compare(reads[0].Span.Start, key) <= 0; reads = reads[1:] {
@@ -129,6 +147,31 @@ func (w *witness) appendTree(h *storedHead, root kvmap.Root, reads []verify.Read
 			seek = w.c.seek
 		}
 		return w.appendChain(key, seek(key, Cut{Block: h.Block, Time: h.Time}), h.Block, w.times)
+	})
+}
+
+// appendRun appends a tree pruned to as much of the start of a read as the quota allows.
+func (w *witness) appendRun(h *storedHead, root kvmap.Root, read verify.Read) error {
+	const sample = 16 // keys, whose size says how much room the rest will need
+	start, times := len(w.out), []verify.Time{read.At}
+	return w.trees.Prove(&w.out, root, []verify.Span{read.Span}, func(tree *verify.TreeWriter, key []byte, _ kvmap.Item) error {
+		tree.Open(key)
+		if err := w.appendChain(key, w.c.walk(key, Cut{Block: h.Block, Time: h.Time}), h.Block, times); err != nil {
+			return err
+		}
+		if w.c.Time <= read.At && w.c.Op != verify.Delete {
+			w.live++
+		}
+		switch w.keys++; {
+		case w.keys == w.quota.Keys || (w.live > 0 && w.live == w.quota.Live) || len(w.out) >= pageBytes:
+			w.until = verify.KeySpan(key).End
+			return kvmap.SkipRest
+		case w.keys == 1:
+			start = len(w.out)
+		case w.keys == sample:
+			w.out = slices.Grow(w.out, min((len(w.out)-start)*w.quota.Keys/(sample-2), pageBytes))
+		}
+		return nil
 	})
 }
 

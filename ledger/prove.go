@@ -12,7 +12,8 @@ import (
 	"github.com/glassdb/glassdb/verify/row"
 )
 
-// ProofPage is one page of a proof, with the answer that it proves. A Batch's answer is only in its proof.
+// ProofPage is one page of a proof, with the answer that it proves. The answer to a Batch, or
+// to Rows that name no table, may be only in its proof: such a question comes from a checker.
 type ProofPage struct {
 	Proof    verify.Proof
 	Digest   verify.Digest // of the block that the answer is from
@@ -63,10 +64,12 @@ func (p *prover) prove(links []verify.Digest, newest uint64) error {
 	if err := p.setFrame(links, newest); err != nil {
 		return err
 	}
-	switch q.Kind {
-	case verify.Rows, verify.History:
+	switch {
+	case p.isOneRun():
+		return p.proveRun()
+	case q.Kind == verify.Rows || q.Kind == verify.History:
 		return p.proveKeys()
-	case verify.Promises:
+	case q.Kind == verify.Promises:
 		return p.provePromises()
 	}
 	page := p.newPage()

@@ -14,8 +14,13 @@ type page struct {
 	answer   []verify.Version
 	coverage []byte
 	history  *HistoryRule
+	quota    *Quota
 	shards   []map[uint64]*BlockQuery
 	catalog  map[uint64][]verify.Read // by block; any one shard can answer these
+
+	// What gather brings, by shard.
+	evidence []Evidence
+	uppers   []verify.Hash
 }
 
 func (p *prover) newPage() *page {
@@ -82,14 +87,17 @@ func (p *page) complete(newest uint64, older []uint64) {
 	}
 }
 
-// emit gathers a page's evidence and yields it. Only the first page is linked to other digests.
-func (p *prover) emit(page *page, more bool) (err error) {
-	out := verify.AppendPageHead(nil, p.pages, more)
+func (p *prover) emit(page *page, more bool) error {
+	if err := p.gather(page); err != nil {
+		return err
+	}
+	return p.send(page, more)
+}
+
+// gather asks the shards for a page's evidence. Only the first page is linked to other digests.
+func (p *prover) gather(page *page) error {
 	newest, older := p.frame.Answer.Block, []uint64(nil)
 	if p.pages == 0 {
-		if out, err = verify.AppendFrame(out, p.question, p.frame); err != nil {
-			return err
-		}
 		newest = p.frame.Newest.Block
 		older = slices.DeleteFunc(append([]uint64{p.frame.Answer.Block}, p.frame.Links...), func(b uint64) bool { return b == newest })
 	}
@@ -98,23 +106,37 @@ func (p *prover) emit(page *page, more bool) (err error) {
 	if err != nil {
 		return err
 	}
-	evidence, uppers, size := make([]Evidence, len(heads)), make([]verify.Hash, len(heads)), 0
+	page.evidence, page.uppers = make([]Evidence, len(heads)), make([]verify.Hash, len(heads))
 	for shard, h := range heads {
-		uppers[shard] = h.Upper
+		page.uppers[shard] = h.Upper
 		if q := page.query(shard, newest); len(q.Blocks) > 0 || (q.History != nil && q.History.Tail != nil) {
-			if evidence[shard], err = p.shards[shard].Evidence(p.ctx, q); err != nil {
+			if page.evidence[shard], err = p.shards[shard].Evidence(p.ctx, q); err != nil {
 				return err
 			}
 		}
-		size += len(evidence[shard].Upper) + len(evidence[shard].Tail) + 64
 	}
-	out = append(slices.Grow(out, len(page.coverage)+size), page.coverage...)
-	for _, e := range evidence {
+	return nil
+}
+
+// send puts a gathered page together, and yields it.
+func (p *prover) send(page *page, more bool) (err error) {
+	out := verify.AppendPageHead(nil, p.pages, more)
+	if p.pages == 0 {
+		if out, err = verify.AppendFrame(out, p.question, p.frame); err != nil {
+			return err
+		}
+	}
+	size := len(page.coverage)
+	for _, e := range page.evidence {
+		size += len(e.Upper) + len(e.Tail) + 64
+	}
+	out = append(slices.Grow(out, size), page.coverage...)
+	for _, e := range page.evidence {
 		out = append(out, e.Tail...)
 	}
-	kvmap.ProveEntries(&out, verify.ShardEntries(uppers),
+	kvmap.ProveEntries(&out, verify.ShardEntries(page.uppers),
 		func(shard int) bool { return page.shards[shard] != nil },
-		func(shard int) { out = append(out, evidence[shard].Upper...) })
+		func(shard int) { out = append(out, page.evidence[shard].Upper...) })
 	p.pages, p.previous = p.pages+1, verify.SealPage(out, p.previous)
 	if !p.yield(ProofPage{Proof: p.previous, Digest: p.frame.Answer, Versions: page.answer}, nil) {
 		return errStopped
@@ -123,7 +145,7 @@ func (p *prover) emit(page *page, more bool) (err error) {
 }
 
 func (p *page) query(shard int, newest uint64) EvidenceQuery {
-	q := EvidenceQuery{Block: newest}
+	q := EvidenceQuery{Block: newest, Quota: p.quota}
 	for b := range maps.Values(p.shards[shard]) {
 		q.Blocks = append(q.Blocks, *b)
 	}

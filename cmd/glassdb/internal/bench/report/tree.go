@@ -86,7 +86,7 @@ func (s *suite) tree() error {
 	}
 	defer db.Close()
 	t := &storedTree{db: db.Pebble(), nextPage: 1}
-	t.forest = kvmap.NewForest(t, kvmap.NewCache(ledger.DefaultCacheSize/3))
+	t.forest = kvmap.NewForest(t, kvmap.NewCache(ledger.DefaultCacheSize/5*2))
 	all := make([][]byte, s.entries())
 	for id := range all {
 		all[id] = row.AppendIntKey(row.RowPrefix(16384), int64(id))
