@@ -76,9 +76,15 @@ func (s *Scanner) stepOlder() bool {
 	if s.Time <= s.at.Time || s.Previous.IsZero() {
 		return s.it.Next()
 	}
-	// Most keys have one version to pass, and a step costs much less than a seek.
+	// Most keys have few versions to pass, and a seek costs as much as ten steps.
+	const stepsBeforeSeek = 6
 	s.aimAtThisKey()
-	return s.it.Next() && (bytes.Compare(s.it.Key(), s.target) >= 0 || s.it.SeekGE(s.target))
+	for range stepsBeforeSeek {
+		if valid := s.it.Next(); !valid || bytes.Compare(s.it.Key(), s.target) >= 0 {
+			return valid
+		}
+	}
+	return s.it.SeekGE(s.target)
 }
 
 func (s *Scanner) aimAtThisKey() {

@@ -56,7 +56,10 @@ func (r *reader) Scan(ctx context.Context, span verify.Span, reverse bool) txn.I
 		it.streams = make([]stream, len(shards))
 	}
 	for i := range shards {
-		it.streams[i] = stream{shard: shards[i], next: shard.ScanRequest{Span: span, At: r.at, Reverse: reverse, Limit: firstPageRows}}
+		it.streams[i] = stream{
+			shard: shards[i], mostAhead: max(pagesAhead/len(shards), 1),
+			next: shard.ScanRequest{Span: span, At: r.at, Reverse: reverse, Limit: firstPageRows},
+		}
 	}
 	return it
 }
@@ -68,10 +71,14 @@ type stream struct {
 	rows       []byte
 	key, value []byte // key is nil once the stream has ended
 
-	// A long scan fetches its next page beside the reading of this one, into the spare of two buffers.
-	pages int
-	ahead chan fetched
-	spare []byte
+	// A long scan fetches bursts of pages beside the reading of them. A burst never waits for the
+	// reader: it keeps its core busy, and ends by itself if the scan is dropped.
+	pages     int
+	mostAhead int
+	ahead     chan fetched
+	due       int // pages of the burst that have not been taken
+	held      []byte
+	spare     chan []byte // buffers that have been read
 }
 
 type fetched struct {
@@ -79,26 +86,51 @@ type fetched struct {
 	err error
 }
 
-// pagesBeforeAhead keeps short scans, which may stop at any row, from paying for a page that they never read.
-const pagesBeforeAhead = 5
+const (
+	// pagesBeforeAhead keeps short scans, which may stop at any row, from paying for a page that they never read.
+	pagesBeforeAhead = 5
+	// pagesAhead bounds the bursts of all a scan's shards together.
+	pagesAhead = 16
+)
 
 // fetch returns the page that s.next asks for, and moves s.next on.
 func (s *stream) fetch(ctx context.Context) ([]byte, error) {
 	var page fetched
-	if s.ahead != nil {
-		page, s.ahead = <-s.ahead, nil
+	if s.due > 0 {
+		select {
+		case s.spare <- s.held:
+		default:
+		}
+		page, s.due = <-s.ahead, s.due-1
 	} else {
-		page.ScanReply, page.err = s.shard.Scan(ctx, s.next)
+		q := s.next
+		q.Buffer = s.held
+		page.ScanReply, page.err = s.shard.Scan(ctx, q)
 	}
-	s.next.Span, s.next.Limit, s.next.Buffer = page.Rest, min(4*s.next.Limit, lastPageRows), page.Rows
-	if s.pages++; page.err == nil && s.pages >= pagesBeforeAhead && !page.Rest.IsEmpty() {
-		s.next.Buffer, s.spare, s.ahead = s.spare, page.Rows, make(chan fetched, 1)
-		go func(from shard.Service, q shard.ScanRequest, to chan<- fetched) {
-			reply, err := from.Scan(ctx, q)
-			to <- fetched{reply, err}
-		}(s.shard, s.next, s.ahead)
+	s.next.Span, s.next.Limit, s.held = page.Rest, min(4*s.next.Limit, lastPageRows), page.Rows
+	if s.pages++; s.due == 0 && s.pages >= pagesBeforeAhead && page.err == nil && !page.Rest.IsEmpty() {
+		if s.ahead == nil {
+			s.ahead, s.spare = make(chan fetched, s.mostAhead), make(chan []byte, s.mostAhead+1)
+		}
+		s.due = min(s.pages-pagesBeforeAhead+1, s.mostAhead)
+		go fetchBurst(ctx, s.shard, s.next, s.due, s.spare, s.ahead)
 	}
 	return page.Rows, page.err
+}
+
+func fetchBurst(ctx context.Context, from shard.Service, q shard.ScanRequest, pages int, spare <-chan []byte, to chan<- fetched) {
+	for ; pages > 0 && !q.Span.IsEmpty(); pages-- {
+		select {
+		case q.Buffer = <-spare:
+		default:
+			q.Buffer = nil
+		}
+		reply, err := from.Scan(ctx, q)
+		if to <- (fetched{reply, err}); err != nil {
+			return
+		}
+		q.Span = reply.Rest
+	}
 }
 
 func (s *stream) step(ctx context.Context) (err error) {
