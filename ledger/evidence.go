@@ -126,7 +126,7 @@ func (w *witness) appendBlock(b BlockQuery) error {
 
 // appendTree appends a tree pruned to reads, which ascend by their start and may overlap.
 func (w *witness) appendTree(h *storedHead, root kvmap.Root, reads []verify.Read) error {
-	w.out, w.c.walking = slices.Grow(w.out, min(len(reads)*400, pageBytes)), false
+	w.out, w.c.walking = slices.Grow(w.out, min(len(reads)*360, pageBytes)), false
 	if w.quota != nil && len(reads) > 0 {
 		return w.appendRun(h, root, reads[0])
 	}

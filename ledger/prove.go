@@ -74,6 +74,7 @@ func (p *prover) prove(links []verify.Digest, newest uint64) error {
 	}
 	page := p.newPage()
 	if q.Kind == verify.Batch {
+		page.expected = len(q.Reads)/len(p.shards) + 1
 		for _, read := range q.Reads {
 			page.read(p.frame.Answer.Block, read.Span, min(read.At, q.Moment.Until()))
 		}

@@ -14,6 +14,7 @@ type page struct {
 	answer   []verify.Version
 	coverage []byte
 	history  *HistoryRule
+	expected int // reads on each shard
 	quota    *Quota
 	shards   []map[uint64]*BlockQuery
 	catalog  map[uint64][]verify.Read // by block; any one shard can answer these
@@ -43,6 +44,9 @@ func (p *page) path(shard int, block uint64) *BlockQuery {
 // open asks for a block's header, and for reads in it.
 func (p *page) open(shard int, block uint64, reads ...verify.Read) {
 	b := p.path(shard, block)
+	if b.Reads == nil && len(reads) > 0 {
+		b.Reads = make([]verify.Read, 0, p.expected)
+	}
 	b.Open, b.Reads = true, append(b.Reads, reads...)
 }
 

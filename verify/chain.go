@@ -49,7 +49,8 @@ type chainReader struct {
 	r        *codec.Reader
 	hashes   *HashQueue
 	role     string // the last one read: most versions repeat it
-	links    []link // allocated in runs
+	links    pile[link]
+	inHand   []link
 	unhashed []unhashedChain
 }
 
@@ -61,16 +62,13 @@ type unhashedChain struct {
 
 // read returns key's chain. It is whole, and sum is the hash of its newest version, only after hash.
 func (c *chainReader) read(key []byte, sum *Hash) chain {
-	if len(c.links) == cap(c.links) {
-		c.links = make([]link, 0, min(2*cap(c.links)+2, maxRun))
-	}
-	start := len(c.links)
 	kind := c.r.Byte()
-	for ; kind == linkHidden || kind == linkShown; kind = c.r.Byte() {
-		c.links = append(c.links, link{})
-		c.readLink(&c.links[len(c.links)-1], key, kind == linkShown)
+	for c.inHand = c.inHand[:0]; kind == linkHidden || kind == linkShown; kind = c.r.Byte() {
+		c.inHand = append(c.inHand, link{})
+		c.readLink(&c.inHand[len(c.inHand)-1], key, kind == linkShown)
 	}
-	links := chain(c.links[start:len(c.links):len(c.links)])
+	links := chain(c.links.take(len(c.inHand)))
+	copy(links, c.inHand)
 	if len(links) == 0 || kind > linkCut {
 		c.r.Failf("a chain of versions is malformed")
 		return nil

@@ -284,13 +284,14 @@ func (wholeQuestion) answer(c *Checker, ledger *prunedLedger) (Page, bool, error
 	}
 	reads := c.question.Reads
 	page := Page{Reads: make([][]Version, len(reads)), Superseded: make([]uint64, len(reads))}
+	room := make([]Version, len(reads)) // most reads are of one key
 	for i, read := range reads {
 		entries, err := ledger.chains(c.frame.Answer.Block, read.Span)
 		if err != nil {
 			return Page{}, false, err
 		}
 		at := min(read.At, c.question.Moment.Until())
-		if page.Reads[i], err = appendVersionsAt(nil, entries, at); err != nil {
+		if page.Reads[i], err = appendVersionsAt(room[i:i:i+1], entries, at); err != nil {
 			return Page{}, false, err
 		}
 		page.Superseded[i] = firstBlockAfter(entries, at)

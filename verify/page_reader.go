@@ -8,9 +8,6 @@ import (
 	"github.com/glassdb/glassdb/verify/codec"
 )
 
-// maxRun is the most nodes, or links, that are allocated at a time. It holds a full page's, so that the next page can reuse it.
-const maxRun = 4 * PageRows
-
 // pageReader decodes the trees and chains of one page. They last only until close; the keys and values in them last for good.
 type pageReader struct {
 	*codec.Reader
@@ -24,10 +21,11 @@ var spareReaders = sync.Pool{New: func() any { return new(pageReader) }}
 func newPageReader(body []byte) *pageReader {
 	p := spareReaders.Get().(*pageReader)
 	p.Reader = codec.NewReader(body)
-	clear(p.keys.nodes)
-	p.chains = chainReader{r: p.Reader, hashes: &p.hashes, links: p.chains.links[:0], unhashed: p.chains.unhashed}
+	p.keys.nodes.reset()
+	p.chains.links.reset()
+	p.chains = chainReader{r: p.Reader, hashes: &p.hashes, links: p.chains.links, inHand: p.chains.inHand, unhashed: p.chains.unhashed}
 	p.keys = treeReader[chain]{
-		r: p.Reader, hashes: &p.hashes, readItem: p.chains.read, hashItems: p.chains.hash, nodes: p.keys.nodes[:0], byHeight: p.keys.byHeight,
+		r: p.Reader, hashes: &p.hashes, readItem: p.chains.read, hashItems: p.chains.hash, nodes: p.keys.nodes, byHeight: p.keys.byHeight,
 	}
 	return p
 }
@@ -66,4 +64,30 @@ func (p *pageReader) upper(ledger Hash, shard int) *tree[*prunedBlock] {
 		return b
 	}}
 	return upper.read()
+}
+
+// pile hands out zeroed values that never move, from runs that it keeps for the next page.
+type pile[T any] struct {
+	runs [][]T // the length of each is how much is taken
+	used int   // the run in hand
+}
+
+func (p *pile[T]) take(n int) []T {
+	for ; p.used < len(p.runs); p.used++ {
+		if run := p.runs[p.used]; n <= cap(run)-len(run) {
+			p.runs[p.used] = run[:len(run)+n]
+			taken := run[len(run) : len(run)+n : len(run)+n]
+			clear(taken)
+			return taken
+		}
+	}
+	p.runs = append(p.runs, make([]T, n, max(n, 4<<min(p.used, 8))))
+	return p.runs[p.used][:n:n]
+}
+
+func (p *pile[T]) reset() {
+	for i := range p.runs {
+		p.runs[i] = p.runs[i][:0]
+	}
+	p.used = 0
 }

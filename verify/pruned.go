@@ -12,6 +12,7 @@ type prunedLedger struct {
 	shards   *tree[*tree[*prunedBlock]] // each shard's upper tree
 	// settled is the earliest Settled of the blocks that have answered for keys.
 	settled Time
+	entries []*tree[chain] // what chains last returned
 }
 
 type prunedBlock struct {
@@ -78,7 +79,7 @@ func (p *prunedLedger) rootAt(number uint64) (Hash, error) {
 	return LedgerRoot(TreeRoot(ShardEntries(uppers)), first.Catalog), nil
 }
 
-// chains returns the chain of every key in span at a block, in key order.
+// chains returns the chain of every key in span at a block, in key order. The list lasts until the next call.
 func (p *prunedLedger) chains(number uint64, span Span) ([]*tree[chain], error) {
 	if SpaceOf(span.Start) == CatalogSpace {
 		b, err := p.catalogBlock(number)
@@ -92,7 +93,7 @@ func (p *prunedLedger) chains(number uint64, span Span) ([]*tree[chain], error) 
 		first = ShardOf(span.Start, p.identity.Shards)
 		last = first
 	}
-	var entries []*tree[chain]
+	entries := p.entries[:0]
 	for shard := first; shard <= last; shard++ {
 		b := p.block(shard, number)
 		if b == nil {
@@ -112,6 +113,7 @@ func (p *prunedLedger) chains(number uint64, span Span) ([]*tree[chain], error) 
 	if first != last {
 		slices.SortFunc(entries, func(a, b *tree[chain]) int { return bytes.Compare(a.key, b.key) })
 	}
+	p.entries = entries
 	return entries, nil
 }
 

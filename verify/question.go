@@ -155,7 +155,7 @@ func (q Question) MarshalBinary() ([]byte, error) {
 	case History:
 		b = codec.AppendUint(q.appendKeys(b), q.Since)
 	case Batch:
-		b = appendReads(b, q.Reads)
+		b = appendReads(slices.Grow(b, 24*len(q.Reads)), q.Reads)
 	}
 	return b, nil
 }

@@ -3,6 +3,7 @@ package verify
 import (
 	"bytes"
 	"crypto/ed25519"
+	"slices"
 
 	"github.com/glassdb/glassdb/verify/codec"
 )
@@ -74,8 +75,9 @@ func appendReads(dst []byte, reads []Read) []byte {
 }
 
 func readReads(r *codec.Reader) []Read {
-	var reads []Read
-	for range r.Count(10) {
+	count := r.Count(10)
+	reads := slices.Grow([]Read(nil), count)
+	for range count {
 		reads = append(reads, Read{Span: readSpan(r), At: Time(r.Int64())})
 	}
 	return reads

@@ -6,7 +6,7 @@ import (
 	"github.com/glassdb/glassdb/verify/codec"
 )
 
-// treeReader decodes pruned trees, one at a time. It reads a whole tree and then hashes it from the
+// treeReader decodes pruned trees, one at a time. It reads some hundred nodes and then hashes them from the
 // leaves up, a height at a time, since the hashes of one height do not depend on each other.
 type treeReader[T any] struct {
 	r      *codec.Reader
@@ -17,13 +17,22 @@ type treeReader[T any] struct {
 
 	previous []byte
 	keys     []byte
-	nodes    []tree[T]  // allocated in runs
-	byHeight []*tree[T] // entries at 0, and forks above
+	nodes    pile[tree[T]]
+	byHeight []*tree[T] // the nodes that wait for their hash: entries at 0, and forks above
+	waiting  int
 }
 
+// hashEvery is enough nodes to fill the queue's lanes, and few enough to be still in the CPU's cache.
+const hashEvery = 512
+
 func (t *treeReader[T]) read() *tree[T] {
-	t.previous, t.byHeight = nil, t.byHeight[:0]
+	t.previous = nil
 	root, _ := t.node(nil, nil, 0)
+	t.hash()
+	return root
+}
+
+func (t *treeReader[T]) hash() {
 	if t.hashItems != nil {
 		t.hashItems()
 	}
@@ -37,21 +46,17 @@ func (t *treeReader[T]) read() *tree[T] {
 		}
 		t.hashes.Flush()
 	}
-	return root
+	t.byHeight, t.waiting = t.byHeight[:0], 0
 }
 
 // node reads a subtree that the forks above confine to keys from low up to high (nil: no bound).
-// Until the tree is hashed, an entry's hash is its item's.
+// Until it is hashed, an entry's hash is its item's.
 func (t *treeReader[T]) node(low, high []byte, depth int) (n *tree[T], height int) {
 	kind := t.r.Byte()
 	if t.r.Err() != nil || (kind == nodeEmpty && depth == 0) {
 		return nil, 0
 	}
-	if len(t.nodes) == cap(t.nodes) {
-		t.nodes = make([]tree[T], 0, min(2*cap(t.nodes)+4, maxRun))
-	}
-	t.nodes = t.nodes[:len(t.nodes)+1]
-	n = &t.nodes[len(t.nodes)-1]
+	n = &t.nodes.take(1)[0]
 	switch n.kind = kind; {
 	case depth > maxDepth:
 		t.r.Failf("a tree is too deep")
@@ -79,6 +84,9 @@ func (t *treeReader[T]) node(low, high []byte, depth int) (n *tree[T], height in
 		t.byHeight = append(t.byHeight, nil)
 	}
 	n.sameHeight, t.byHeight[height] = t.byHeight[height], n
+	if t.waiting++; t.waiting == hashEvery {
+		t.hash()
+	}
 	return n, height
 }
 

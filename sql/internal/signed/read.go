@@ -45,7 +45,7 @@ func read(c *run.Context, args []types.Value) (types.Value, error) {
 		}
 		reply = wire.EndScan(reply)
 	}
-	return bytea(reply), nil
+	return types.NewTextOwning(reply), nil
 }
 
 func appendScan(c *run.Context, reply []byte, state txn.Reader, scan wire.Scan) ([]byte, error) {
@@ -82,7 +82,7 @@ func prove(c *run.Context, args []types.Value) (run.Rows, error) {
 	}
 	return run.Pulled(func(yield func([]types.Value, error) bool) {
 		for page, err := range proving.Prove(c, request.Question, request.Links) {
-			if !yield([]types.Value{bytea(page.Proof)}, err) {
+			if !yield([]types.Value{types.NewTextOwning(page.Proof)}, err) {
 				return
 			}
 		}

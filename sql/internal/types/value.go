@@ -77,6 +77,11 @@ func NewText(s string) Value {
 	return Value{p: unsafe.Pointer(unsafe.StringData(s)), n: int64(len(s)), kind: kindText}
 }
 
+// NewTextOwning is NewText without a copy. The bytes must never change again.
+func NewTextOwning(b []byte) Value {
+	return Value{p: unsafe.Pointer(unsafe.SliceData(b)), n: int64(len(b)), kind: kindText}
+}
+
 // Text is the inverse of NewText.
 func (v Value) Text() string {
 	if v.kind != kindText {
