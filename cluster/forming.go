@@ -55,7 +55,7 @@ func (n *Node) load() (err error) {
 }
 
 func (n *Node) storage() ledger.Options {
-	return ledger.Options{FS: n.config.FS, CacheSize: n.config.CacheSize, Logger: n.log, OnFatal: n.storageFailed}
+	return ledger.Options{SyncsOften: true, FS: n.config.FS, CacheSize: n.config.CacheSize, Logger: n.log, OnFatal: n.storageFailed}
 }
 
 func (n *Node) recoverSingleNode() error {
@@ -151,7 +151,7 @@ func (n *Node) takeStep(ctx context.Context, replies []reply) error {
 	case n.config.Expect == NeverFound:
 		n.waitingFor("a cluster to join")
 	default:
-		n.waitingFor("a cluster to join, or %d nodes to make one; %d have met", n.config.Expect, 1+len(others))
+		n.waitingFor("a cluster to join, or %d nodes to make one; met so far: %d", n.config.Expect, 1+len(others))
 	}
 	return nil
 }

@@ -118,7 +118,7 @@ func (n *Node) start(ctx context.Context, startGossip func(peer.Card) (peer.Goss
 
 	err = n.atlas.Await(ctx, func(m *placement.Map) bool {
 		if len(m.Nodes) < m.Awaited {
-			n.waitingFor("%d nodes to join; %d have", m.Awaited, len(m.Nodes))
+			n.waitingFor("%d nodes to join; joined so far: %d", m.Awaited, len(m.Nodes))
 		}
 		return m.Awaited == 0
 	})

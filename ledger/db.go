@@ -29,6 +29,8 @@ type Options struct {
 	OnFatal func(error)
 	// ReadOnly opens a store that must exist, and changes nothing in it.
 	ReadOnly bool
+	// SyncsOften keeps used write-ahead logs for reuse. That makes a sync cheaper, and takes up to 175 MiB of disk.
+	SyncsOften bool
 }
 
 // DB is one folder: a Pebble store that any number of shards share. Keys that
@@ -112,6 +114,9 @@ func pebbleOptions(o Options, cacheSize int64, lock *pebble.Lock) *pebble.Option
 			DataCorruption: func(info pebble.DataCorruptionInfo) { logger.Errorf("%v", info) },
 		},
 	}
+	if !o.SyncsOften {
+		p.Cleaner = deletingCleaner{}
+	}
 	p.TargetFileSizes[0] = 8 << 20
 	p.Experimental.ReadSamplingMultiplier = -1 // reads must not start compactions that compete with them
 	for i := range p.Levels {
@@ -119,6 +124,15 @@ func pebbleOptions(o Options, cacheSize int64, lock *pebble.Lock) *pebble.Option
 	}
 	return p
 }
+
+// deletingCleaner deletes used logs too: Pebble reuses none under an ArchiveCleaner, and has no setting of its own for that.
+type deletingCleaner struct {
+	pebble.DeleteCleaner
+	keepsContents
+}
+
+// keepsContents is one level down, so that only the methods that DeleteCleaner lacks are taken from it.
+type keepsContents struct{ pebble.ArchiveCleaner }
 
 func (db *DB) checkVersion() error {
 	key, want := []byte{keyMark}, []byte{storeVersion}

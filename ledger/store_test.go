@@ -167,3 +167,20 @@ func FuzzBlocks(f *testing.F) {
 		}
 	})
 }
+
+func TestUsedLogsTakeNoRoom(t *testing.T) {
+	for syncsOften, wantKept := range map[bool]bool{false: false, true: true} {
+		files := vfs.NewMem()
+		db, err := ledger.Open("ledger", ledger.Options{FS: files, SyncsOften: syncsOften})
+		must(t, err)
+		for range 3 {
+			must(t, errors.Join(db.Pebble().Set([]byte("x"), nil, pebble.NoSync), db.Pebble().Flush()))
+		}
+		must(t, db.Close())
+		names, err := files.List("ledger")
+		must(t, err)
+		if logs := strings.Count(strings.Join(names, " "), ".log"); (logs > 1) != wantKept {
+			t.Errorf("with SyncsOften %v, the folder has %v", syncsOften, names)
+		}
+	}
+}

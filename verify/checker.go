@@ -211,7 +211,7 @@ func (c *Checker) checkFirstPage(ledger *prunedLedger) error {
 func checkLinked(roots map[uint64]Hash, d Digest, what string) error {
 	root, linked := roots[d.Block]
 	if !linked {
-		return failf("the proof is neither at %s (block %d) nor linked to it", what, d.Block)
+		return failf("the proof is neither at %s (block %d) nor linked to it, as VERIFY FROM DIGEST would make it", what, d.Block)
 	}
 	if root != d.Root {
 		return failf("%w: the proof's history has another block %d than %s", ErrFork, d.Block, what)

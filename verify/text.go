@@ -23,6 +23,9 @@ func failf(format string, args ...any) error {
 	return fmt.Errorf("%w: %w", ErrEvidence, fmt.Errorf(format, args...))
 }
 
+// Reason returns an error's text without ErrEvidence's, for a caller that words the verdict itself.
+func Reason(err error) string { return strings.TrimPrefix(err.Error(), ErrEvidence.Error()+": ") }
+
 func malformed(what string, cause error) error {
 	return failf("%w %s: %w", ErrMalformed, what, cause)
 }

@@ -34,7 +34,7 @@ func auditCommand() *cobra.Command {
 	flags.StringVar(&f.upstream, "upstream", "", "the server's `URL`, as a role in glassdb_auditor")
 	flags.StringVar(&f.data, "data", "", "the `folder` for the auditor's copy of the ledger")
 	flags.StringVar(&f.trust, "trust", "", "a `digest` that must lie on the ledger's history")
-	flags.BoolVar(&f.once, "once", false, "audit what is there now, and exit 0 or 1")
+	flags.BoolVar(&f.once, "once", false, "audit what is there now, and exit")
 	flags.StringVar(&f.listen, "listen", "", "take digests, and serve /metrics, on this `address`")
 	flags.StringVar(&f.clusterListen, "cluster-listen", "", "gossip with other auditors on this `address`")
 	flags.StringSliceVar(&f.join, "join", nil, "the --cluster-listen `addresses` of other auditors")

@@ -39,7 +39,7 @@ func backupCommand() *cobra.Command {
 			if bar.close(); err != nil {
 				return err
 			}
-			fmt.Fprintf(cmd.ErrOrStderr(), "backed up %d blocks, up to block %d, to %s\n", made.To.Block-made.From.Block, made.To.Block, printable(out))
+			fmt.Fprintf(cmd.ErrOrStderr(), "backed up the ledger from block %d to block %d, in %s\n", made.From.Block, made.To.Block, printable(out))
 			if !o.NoSecrets && o.Passphrase == nil {
 				fmt.Fprintln(cmd.ErrOrStderr(), "warning: the file holds the ledger's signing key and its password verifiers, not encrypted; "+
 					"--passphrase-file encrypts them, and --no-secrets leaves them out")

@@ -15,6 +15,7 @@ import (
 	"syscall"
 	_ "time/tzdata" // SET TimeZone must work on a machine with no zone files
 
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -37,8 +38,12 @@ func main() {
 func run(ctx context.Context, args []string) int {
 	started := false // until a command starts, every error is one of usage
 	root := &cobra.Command{
-		Use:           "glassdb",
-		Short:         "A ledger database whose users need not trust whoever runs it",
+		Use:   "glassdb",
+		Short: "A ledger database whose users need not trust whoever runs it",
+		Long: `A ledger database whose users need not trust whoever runs it.
+
+Every flag can also be set as GLASSDB_<FLAG> in the environment.
+Exit codes: 0 done, 1 the evidence does not hold, 2 wrong usage, 3 anything else.`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
@@ -61,6 +66,9 @@ func run(ctx context.Context, args []string) int {
 		return 0
 	}
 	oneLine := strings.NewReplacer("\n\n", " ", "\n\t", " ", "\n", "; ").Replace(strings.TrimSpace(err.Error()))
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok && refusal.Hint != "" {
+		oneLine += ". " + refusal.Hint
+	}
 	fmt.Fprintf(os.Stderr, "%s: %s\n", cmd.CommandPath(), printable(oneLine))
 	code := exitCode(err)
 	if !started || code == exitUsage {

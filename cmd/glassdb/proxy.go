@@ -8,7 +8,6 @@ import (
 	"log/slog"
 	"net"
 	"os"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -32,7 +31,7 @@ type proxyFlags struct {
 func proxyCommand() *cobra.Command {
 	var f proxyFlags
 	cmd := &cobra.Command{
-		Use:   "proxy --upstream URL --listen ADDR --state FILE",
+		Use:   "proxy --upstream URL --state FILE [--listen ADDR]",
 		Short: "Run a local PostgreSQL endpoint that verifies every answer and signs every commit",
 		Long: `Run SQL here, on proven reads from a server that is not trusted. Every connection acts as the
 role of the upstream URL. On evidence that does not hold, the proxy saves it in FILE.evidence and
@@ -66,10 +65,10 @@ func (f *proxyFlags) load() (err error) {
 	if _, err := pgconn.ParseConfig(f.upstream); err != nil {
 		return usagef("--upstream: %v", err)
 	}
-	if f.trust != "" {
-		if f.client.Trust, err = verify.ParseDigest(strings.TrimSpace(f.trust)); err != nil {
-			return usagef("--trust: %v", err)
-		}
+	if trust, err := digestFlag("trust", f.trust); err != nil {
+		return err
+	} else if trust != nil {
+		f.client.Trust = *trust
 	}
 	if f.key != "" {
 		if f.client.Key, err = client.LoadKey(f.key); err != nil {

@@ -20,6 +20,7 @@ import (
 	"github.com/glassdb/glassdb/cmd/glassdb/internal/node"
 	"github.com/glassdb/glassdb/ledger"
 	"github.com/glassdb/glassdb/sql"
+	"github.com/glassdb/glassdb/txn/local"
 	"github.com/glassdb/glassdb/verify"
 )
 
@@ -175,7 +176,7 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	log := f.node.Logger
 	n, err := node.Start(f.node)
 	switch {
-	case errors.Is(err, node.ErrExposed):
+	case errors.Is(err, node.ErrExposed), errors.Is(err, local.ErrShardsFixed):
 		return usageError{err}
 	case err != nil && ctx.Err() != nil: // stopped while it waited for its cluster
 		return nil

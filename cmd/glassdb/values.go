@@ -20,7 +20,7 @@ func digestFlag(name, text string) (*verify.Digest, error) {
 	}
 	d, err := verify.ParseDigest(text)
 	if errors.Is(err, verify.ErrMalformed) {
-		return nil, usagef("--%s: %s", name, strings.TrimPrefix(err.Error(), verify.ErrEvidence.Error()+": "))
+		return nil, usagef("--%s: %s", name, verify.Reason(err))
 	}
 	return &d, err
 }

@@ -25,7 +25,10 @@ func verifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify --digest D [--table T] [--key K]... [FILE]",
 		Short: "Check proofs offline, and print what they prove",
-		Args:  cobra.MaximumNArgs(1),
+		Long: `Check the _proof values of a VERIFY statement, one a line, from FILE or standard input, and print
+what they prove. A proof from another block than D's must have been made with VERIFY FROM DIGEST.
+Given a proxy's evidence file instead, it runs the failed check again.`,
+		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, files []string) error {
 			trusted, err := digestFlag("digest", digest)
 			if err != nil {
@@ -102,8 +105,12 @@ func printAnswers(to io.Writer, answers []*answer.Answer, asJSON bool) error {
 func printAnswer(out io.Writer, a *answer.Answer) {
 	fmt.Fprintf(out, "Verified: %s\nDigest:   %s\n", printable(a.Question), a.Digest)
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
-	for i, r := range a.Rows {
-		if i == 0 || r.Table != a.Rows[i-1].Table || !slices.Equal(r.Columns, a.Rows[i-1].Columns) {
+	rows := a.Rows
+	if !a.Found {
+		rows = a.Deleted // who deleted it, and when, is then the answer
+	}
+	for i, r := range rows {
+		if i == 0 || r.Table != rows[i-1].Table || !slices.Equal(r.Columns, rows[i-1].Columns) {
 			if fmt.Fprintln(table); r.Table != a.Table {
 				fmt.Fprintf(table, "%s:\n", printable(r.Table))
 			}
@@ -122,7 +129,7 @@ func printAnswer(out io.Writer, a *answer.Answer) {
 	if a.Kind == "append-only" {
 		return
 	}
-	if !a.Found && len(a.Rows) > 0 {
+	if !a.Found && len(rows) > 0 {
 		fmt.Fprintln(out, "\nNo such row exists: it was deleted.")
 	} else if !a.Found {
 		fmt.Fprintln(out, "\nNo such row exists: it is absent.")

@@ -34,7 +34,7 @@ func TestAFolderIsPrivateAndHasOneServer(t *testing.T) {
 		wantEqual(t, must(os.Stat(filepath.Join(dir, name))).Mode().Perm(), mode)
 	}
 	check(t, s.Close())
-	wantRefusal(t, dir, Options{Shards: 3}, "has 2 shards, not 3")
+	wantRefusal(t, dir, Options{Shards: 3}, "has 2, not 3")
 	wantRefusal(t, t.TempDir(), Options{Shards: -1}, "from 1 to")
 }
 

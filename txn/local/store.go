@@ -135,6 +135,9 @@ func (s *Store) start(dir string) (err error) {
 	return nil
 }
 
+// ErrShardsFixed refuses another number of shards than a ledger has.
+var ErrShardsFixed = errors.New("the number of shards is fixed when a ledger is made")
+
 func (s *Store) identify(f *Folder) error {
 	err := f.load()
 	if errors.Is(err, noLedger{f.dir}) {
@@ -142,7 +145,7 @@ func (s *Store) identify(f *Folder) error {
 		return f.create(key, cmp.Or(s.options.Shards, 1))
 	}
 	if want := s.options.Shards; err == nil && want != 0 && want != f.Identity.Shards {
-		return fmt.Errorf("the ledger in %s has %d shards, not %d; the number is fixed when a ledger is made", f.dir, f.Identity.Shards, want)
+		return fmt.Errorf("%w: the one in %s has %d, not %d", ErrShardsFixed, f.dir, f.Identity.Shards, want)
 	}
 	return err
 }

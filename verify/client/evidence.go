@@ -51,7 +51,7 @@ func appendTexts[T fmt.Stringer](dst []byte, items []T) []byte {
 func readText[T any](r *codec.Reader, parse func(string) (T, error)) T {
 	item, err := parse(r.Text())
 	if err != nil {
-		r.Failf("%s", withoutVerdict(err))
+		r.Failf("%s", verify.Reason(err))
 	}
 	return item
 }
@@ -68,7 +68,7 @@ func ParseEvidence(text string) (*Evidence, error) {
 	if question := r.Bytes(); len(question) > 0 {
 		e.Question = new(verify.Question)
 		if err := e.Question.UnmarshalBinary(question); err != nil {
-			r.Failf("%s", withoutVerdict(err))
+			r.Failf("%s", verify.Reason(err))
 		}
 	}
 	for range r.Count(2 * len(verify.Signature{})) {
@@ -114,9 +114,5 @@ func (e *Evidence) Recheck() Finding {
 	if err == nil {
 		return Finding{}
 	}
-	return Finding{Fault: withoutVerdict(err), Conclusive: errors.Is(err, verify.ErrFork)}
-}
-
-func withoutVerdict(err error) string {
-	return strings.TrimPrefix(err.Error(), verify.ErrEvidence.Error()+": ")
+	return Finding{Fault: verify.Reason(err), Conclusive: errors.Is(err, verify.ErrFork)}
 }

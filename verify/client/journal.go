@@ -45,7 +45,7 @@ func readPromises(path string) (promises []verify.Promise, err error) {
 	for line := range strings.FieldsSeq(string(data[:whole])) {
 		promise, err := verify.ParsePromise(line)
 		if err != nil {
-			return nil, fmt.Errorf("%s: %s", path, withoutVerdict(err))
+			return nil, fmt.Errorf("%s: %s", path, verify.Reason(err))
 		}
 		promises = append(promises, promise)
 	}

@@ -287,7 +287,7 @@ func (c *Client) Raise(cause error) error { return c.raise(cause, Evidence{Trust
 // raise shuts the client for good, and returns the first alarm.
 func (c *Client) raise(cause error, e Evidence) error {
 	c.alarmOnce.Do(func() {
-		e.Reason = withoutVerdict(cause)
+		e.Reason = verify.Reason(cause)
 		alarm := &Alarm{Reason: e.Reason, Evidence: &e, File: c.state.evidencePath(), cause: cause}
 		c.alarm.Store(alarm)
 		if err := c.state.shut(&e); err != nil {

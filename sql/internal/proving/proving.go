@@ -110,12 +110,7 @@ func invalid(what string, err error) error {
 	if err == nil {
 		return nil
 	}
-	return sqlerr.New(sqlerr.InvalidParameterValue, "the %s is %v: %s", what, ledger.ErrForeignDigest, Reason(err))
-}
-
-// Reason returns the text of an error of package verify, without its verdict.
-func Reason(err error) string {
-	return strings.TrimPrefix(err.Error(), verify.ErrEvidence.Error()+": ")
+	return sqlerr.New(sqlerr.InvalidParameterValue, "the %s is %v: %s", what, ledger.ErrForeignDigest, verify.Reason(err))
 }
 
 // hasSubquery reports whether any of nodes holds one. Its rows would shape the answer without being proven.

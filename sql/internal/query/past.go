@@ -139,7 +139,7 @@ func (x *Execution) momentOf(kind parse.AsOfKind, v types.Value) (verify.Moment,
 func (x *Execution) momentOfDigest(text string) (verify.Moment, error) {
 	given, err := verify.ParseDigest(text)
 	if err != nil {
-		return verify.Moment{}, sqlerr.New(sqlerr.InvalidParameterValue, "the digest cannot be read: %v", err)
+		return verify.Moment{}, sqlerr.New(sqlerr.InvalidParameterValue, "the digest cannot be read: %s", verify.Reason(err))
 	}
 	own, err := x.Store.Digest(x.Ctx)
 	if err == nil && given.Block < own.Block {

@@ -67,7 +67,7 @@ func commit(c *run.Context, args []types.Value) (_ types.Value, err error) {
 	}
 	request, tx, err := wire.DecodeCommit(data)
 	if errors.Is(err, verify.ErrEvidence) && !errors.Is(err, verify.ErrMalformed) {
-		return types.Null, sqlerr.New(sqlerr.InsufficientPrivilege, "%s", proving.Reason(err))
+		return types.Null, sqlerr.New(sqlerr.InsufficientPrivilege, "%s", verify.Reason(err))
 	} else if err != nil {
 		return types.Null, badArgument(err)
 	}

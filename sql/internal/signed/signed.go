@@ -8,10 +8,10 @@ package signed
 
 import (
 	"github.com/glassdb/glassdb/sql/internal/builtin"
-	"github.com/glassdb/glassdb/sql/internal/proving"
 	"github.com/glassdb/glassdb/sql/internal/run"
 	"github.com/glassdb/glassdb/sql/internal/types"
 	"github.com/glassdb/glassdb/sql/sqlerr"
+	"github.com/glassdb/glassdb/verify"
 )
 
 func init() {
@@ -47,5 +47,5 @@ func bytea(data []byte) types.Value { return types.NewText(string(data)) }
 
 // badArgument reports a message that does not decode.
 func badArgument(err error) error {
-	return sqlerr.New(sqlerr.InvalidParameterValue, "%s", proving.Reason(err))
+	return sqlerr.New(sqlerr.InvalidParameterValue, "%s", verify.Reason(err))
 }

@@ -23,9 +23,10 @@ type Answer struct {
 	Digest   string `json:"digest"`
 	// Linked lists the other blocks that are shown to lie on the same history.
 	Linked []uint64 `json:"linked"`
-	// Found is false if there is no row, or only deleted ones, outside a history.
-	Found bool  `json:"found"`
-	Rows  []Row `json:"rows"`
+	Found  bool     `json:"found"` // whether there are Rows
+	Rows   []Row    `json:"rows"`
+	// Deleted holds the keys asked for whose rows are gone. In a history or a promise, a deletion is one of Rows.
+	Deleted []Row `json:"deleted"`
 }
 
 // Row is one version of one row.
@@ -63,7 +64,7 @@ func Check(trusted verify.Digest, pages []verify.Proof, expected Expectation) (*
 		return nil, err
 	}
 	a := &Answer{
-		Verified: true, Kind: kindNames[q.Kind], Question: describe(q, checker), Rows: []Row{},
+		Verified: true, Kind: kindNames[q.Kind], Question: describe(q, checker), Rows: []Row{}, Deleted: []Row{},
 		Block: checker.Digest().Block, Digest: checker.Digest().String(), Linked: append([]uint64{}, checker.Links()...),
 	}
 	if !expected.isMetBy(q, checker.Table(), proven) {
@@ -77,7 +78,11 @@ func Check(trusted verify.Digest, pages []verify.Proof, expected Expectation) (*
 		if err != nil {
 			return nil, fmt.Errorf("%w: the proven key %x is not a row of its table: %w", verify.ErrEvidence, v.Key, err)
 		}
-		a.Rows, a.Found = append(a.Rows, decoded), a.Found || v.Op != verify.Delete || q.Kind == verify.History
+		if v.Op == verify.Delete && (q.Kind == verify.Rows || q.Kind == verify.Batch) {
+			a.Deleted = append(a.Deleted, decoded)
+		} else {
+			a.Rows, a.Found = append(a.Rows, decoded), true
+		}
 	}
 	return a, nil
 }

@@ -27,7 +27,9 @@ func ReadProofs(in io.Reader) ([][]verify.Proof, error) {
 			continue
 		}
 		page, err := verify.ParseProof(line)
-		if err != nil {
+		if err != nil && strings.Contains(line, "|proof") {
+			return nil, fmt.Errorf("line %d: %w; give only the column _proof", number, err)
+		} else if err != nil {
 			return nil, fmt.Errorf("line %d: %w", number, err)
 		}
 		place, more, err := page.UncheckedPage()

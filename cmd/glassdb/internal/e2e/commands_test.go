@@ -95,7 +95,7 @@ func TestVerifyCommand(t *testing.T) {
 	harness.Check(t, os.WriteFile(file, []byte(strings.ReplaceAll(paged, "\n", "\r\n")), 0o600))
 	var proven answer.Answer
 	harness.Check(t, json.Unmarshal([]byte(commandSays(t, "", verify("--json --table t --key a "+file), 0).Stdout), &proven))
-	if len(proven.Rows) != 2100 || proven.Rows[1].Op != "delete" || *proven.Rows[2099].Values[1] != "2100" {
+	if len(proven.Rows) != 2099 || len(proven.Deleted) != 1 || *proven.Deleted[0].Values[1] != "2" || *proven.Rows[2098].Values[1] != "2100" {
 		t.Errorf("proved %d rows", len(proven.Rows))
 	}
 	for gone := range 3 {
