@@ -84,6 +84,15 @@ func (c *Cache) get(key cacheKey) node {
 	return slot.node
 }
 
+// demote is for a node that has been replaced. Whatever its level, it then stays only while it is used.
+func (c *Cache) demote(key cacheKey) {
+	p := c.lock(key)
+	defer p.mu.Unlock()
+	if slot := &p.slots[p.find(key)]; slot.node != nil {
+		slot.credit, slot.due = leafCredit, leafCredit
+	}
+}
+
 func (c *Cache) put(key cacheKey, n node) {
 	p := c.lock(key)
 	defer p.mu.Unlock()

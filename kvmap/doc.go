@@ -16,8 +16,8 @@
 //
 // # Storage
 //
-// Nodes are packed into numbered pages, written once and in order, and a Ref is a
-// place in a page. A changed node is stored as its difference from the node that
+// Nodes are written once, one after another, to a stream, and a Ref is a place in
+// that. A changed node is stored as its difference from the node that
 // it replaces, with a full copy now and then to bound the cost of loading it. Nothing is ever
 // rewritten, so every old Root stays readable and provable. Decoded nodes, with
 // their inner hashes, live in a bounded Cache.

@@ -9,9 +9,10 @@ const drafted Ref = 1 << 63
 type finisher struct {
 	*Writer
 	hasher
-	stored []Root // by the draft's number
-	level  []*draft
-	err    error
+	stored           []Root // by the draft's number
+	level            []*draft
+	encoded, records []byte
+	err              error
 }
 
 // finish takes a run of drafts, level by level, and returns its memory for the next.
@@ -26,11 +27,15 @@ func (f *finisher) finish(run []draft) []draft {
 			}
 		}
 		f.hash(f.level)
-		for i := 0; i < len(f.level) && f.err == nil; i++ {
-			f.err = f.store(f.level[i])
+		for _, d := range f.level {
+			f.store(d)
 		}
 		left -= len(f.level)
 	}
+	if f.err == nil {
+		_, f.err = f.out.Write(f.records)
+	}
+	f.end, f.records = f.end+uint64(len(f.records)), f.records[:0]
 	return run[:0]
 }
 
@@ -51,24 +56,20 @@ func (f *finisher) adoptChildren(d *draft) {
 	}
 }
 
-// store puts a node on the page and in the cache.
-func (f *finisher) store(d *draft) error {
-	start := len(f.page)
+// store adds a node to the run's records, and to the cache.
+func (f *finisher) store(d *draft) {
 	if d.patched {
-		f.page = appendPatches(f.page, d.node, d.stale, d.baseRef)
+		f.encoded = appendPatches(f.encoded[:0], d.node, d.stale, d.baseRef)
 	} else if d.base != nil {
-		f.page = appendNode(f.page, d.node, d.base, d.baseRef)
+		f.encoded = appendNode(f.encoded[:0], d.node, d.base, d.baseRef)
 	}
-	if d.base == nil || !d.keepsChanges(len(f.page)-start) {
-		f.page = appendNode(f.page[:start], d.node, nil, 0)
+	if d.base == nil || !d.keepsChanges(len(f.encoded)) {
+		f.encoded = appendNode(f.encoded[:0], d.node, nil, 0)
 		d.setChanges(0, 0)
 	}
-	ref := Ref(f.number<<offsetBits | uint64(start))
-	f.stored[d.number] = Root{Hash: d.sum, Ref: ref}
-	if f.forest.cache.put(cacheKey{f.forest.id, ref}, d.node); len(f.page) < pageSize {
-		return nil
-	}
-	return f.turnPage()
+	ref := Ref(f.end) + Ref(len(f.records))
+	f.stored[d.number], f.records = Root{Hash: d.sum, Ref: ref}, appendRecord(f.records, f.encoded)
+	f.forest.cache.put(cacheKey{f.forest.id, ref}, d.node)
 }
 
 // keepsChanges reports whether d should be stored as so many bytes of changes to its base.

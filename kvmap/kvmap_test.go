@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -13,27 +14,21 @@ import (
 	"github.com/glassdb/glassdb/verify"
 )
 
-// memoryPages keeps a forest's pages in memory, from page 1.
-type memoryPages [][]byte
-
-func (m *memoryPages) ReadPage(number uint64, use func([]byte)) error {
-	if number == 0 || number > uint64(len(*m)) {
-		return fmt.Errorf("%w: there is no page %d", ErrDamaged, number)
-	}
-	use((*m)[number-1])
-	return nil
-}
-
 type testTree struct {
-	pages  *memoryPages
+	stream []byte
 	forest *Forest
 	root   Root
 	items  map[string]Item // what it should hold
 }
 
+func (tree *testTree) ReadAt(p []byte, at int64) (int, error) {
+	return bytes.NewReader(tree.stream).ReadAt(p, at)
+}
+
 func newTestTree(cacheSize int64) *testTree {
-	pages := &memoryPages{}
-	return &testTree{pages: pages, forest: NewForest(pages, NewCache(cacheSize)), items: map[string]Item{}}
+	tree := &testTree{stream: []byte{0}, items: map[string]Item{}}
+	tree.forest = NewForest(tree, NewCache(cacheSize))
+	return tree
 }
 
 func (tree *testTree) put(t testing.TB, edits map[string]Item) {
@@ -42,11 +37,8 @@ func (tree *testTree) put(t testing.TB, edits map[string]Item) {
 	for _, key := range slices.Sorted(maps.Keys(edits)) {
 		keys = append(keys, []byte(key))
 	}
-	var written memoryPages
-	w := tree.forest.NewWriter(uint64(len(*tree.pages))+1, func(_ uint64, page []byte) error {
-		written = append(written, slices.Clone(page))
-		return nil
-	})
+	var written bytes.Buffer
+	w := tree.forest.NewWriter(uint64(len(tree.stream)), &written)
 	next := 0
 	root, err := w.Update(tree.root, keys, func(items []Item) {
 		for i, old := range items {
@@ -56,10 +48,10 @@ func (tree *testTree) put(t testing.TB, edits map[string]Item) {
 			}
 		}
 	})
-	if _, closeErr := w.Close(); err != nil || closeErr != nil {
-		t.Fatal(err, closeErr)
+	tree.root, tree.stream = root, append(tree.stream, written.Bytes()...)
+	if end := w.Close(); err != nil || end != uint64(len(tree.stream)) {
+		t.Fatal(end, err)
 	}
-	tree.root, *tree.pages = root, append(*tree.pages, written...)
 	maps.Copy(tree.items, edits)
 }
 
@@ -167,33 +159,36 @@ func TestEveryOldRootAgreesWithASortedMap(t *testing.T) {
 
 func TestUpdateRefusesKeysOutOfOrder(t *testing.T) {
 	for _, keys := range [][][]byte{{[]byte("b"), []byte("a")}, {[]byte("a"), []byte("a")}, {{}}} {
-		w := newTestTree(0).forest.NewWriter(1, func(uint64, []byte) error { return nil })
+		w := newTestTree(0).forest.NewWriter(1, io.Discard)
 		if _, err := w.Update(Root{}, keys, func([]Item) {}); err == nil {
 			t.Errorf("keys %q were accepted", keys)
 		}
 	}
 }
 
-// Whatever the pages hold, a scan gives the true keys and hashes or says that a node is damaged.
-func FuzzDamagedPages(f *testing.F) {
+// Whatever the stream holds, a scan gives the true keys and hashes or says that a node is damaged.
+// If the checksums are left alone, it gives the true marks too.
+func FuzzDamagedStream(f *testing.F) {
 	r := rand.New(rand.NewPCG(3, 3))
 	tree := newTestTree(0)
 	for range 6 {
 		tree.put(f, randomEdits(r, 50, 120))
 	}
 	want := tree.items
-	for range 300 {
-		f.Add(r.Uint(), r.Uint(), []byte{byte(r.Uint())})
+	for i := range 400 {
+		f.Add(r.Uint(), []byte{byte(r.Uint())}, i%2 == 0)
 	}
-	f.Fuzz(func(t *testing.T, page, offset uint, damage []byte) {
-		pages := slices.Clone(*tree.pages)
-		page %= uint(len(pages))
-		pages[page] = bytes.Clone(pages[page])
-		copy(pages[page][offset%uint(len(pages[page])):], damage)
+	f.Fuzz(func(t *testing.T, offset uint, damage []byte, forged bool) {
+		stream := slices.Clone(tree.stream)
+		copy(stream[offset%uint(len(stream)):], damage)
+		for at := 1; forged && at < len(stream); {
+			size, head := binary.Uvarint(tree.stream[at:])
+			at += copy(stream[at:], appendRecord(nil, stream[at+head:][:size]))
+		}
 		seen := 0
-		err := NewForest(&pages, NewCache(0)).Scan(tree.root, verify.Span{End: []byte("\xff\xff")}, func(key []byte, item Item) error {
-			if seen++; item.Hash != want[string(key)].Hash {
-				t.Errorf("key %q has a false hash", key)
+		err := NewForest(bytes.NewReader(stream), NewCache(0)).Scan(tree.root, verify.Span{End: []byte("\xff\xff")}, func(key []byte, item Item) error {
+			if seen++; item.Hash != want[string(key)].Hash || (!forged && item != want[string(key)]) {
+				t.Errorf("key %q has a false item", key)
 			}
 			return nil
 		})
@@ -201,4 +196,18 @@ func FuzzDamagedPages(f *testing.F) {
 			t.Errorf("saw %d of %d keys, and the error %v", seen, len(want), err)
 		}
 	})
+}
+
+func TestReplacedNodesStayWhileAProofMayWantThem(t *testing.T) {
+	var r retired
+	release := r.hold()
+	for ref := range Ref(10) {
+		if over := r.add([]Ref{ref}); len(over) > 0 {
+			t.Fatalf("%v left under a proof", over)
+		}
+	}
+	release()
+	if over := r.add(nil); len(over) != 11-lagWriters || over[0][0] != 0 {
+		t.Errorf("after the proof, %v left", over)
+	}
 }

@@ -24,6 +24,7 @@ func (f *Forest) Prove(out *[]byte, root Root, spans []verify.Span, open Opener)
 		p.tree.Pruned(root.Hash)
 		return nil
 	}
+	defer f.retired.hold()()
 	n, err := f.load(root)
 	if err != nil {
 		return err

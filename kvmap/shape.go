@@ -72,7 +72,9 @@ func (s *shaper) rewrite(at Root, isLast bool, parent *visit) error {
 	if err != nil {
 		return err
 	}
-	s.replaced = append(s.replaced, at.Ref)
+	if s.replaced = append(s.replaced, at.Ref); n.level() > 0 {
+		s.forest.cache.demote(cacheKey{s.forest.id, at.Ref})
+	}
 	v := visit{parent: parent, old: n, ref: at.Ref}
 	if s.isOpenBelow(n.level() + 1) {
 		s.stream(&v)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"errors"
+	"io"
 	"math/bits"
 
 	"github.com/glassdb/glassdb/verify"
@@ -16,43 +17,32 @@ const (
 	parallelKeys = 1 << 12
 )
 
-// Writer makes new states of a forest's trees. The caller must store all its
-// pages before reading or updating a Root that it returned. If that fails, the
-// Forest must not be used again.
+// Writer makes new states of a forest's trees. The forest's stream must have all that it wrote
+// before a Root that it returned is read or updated. If that fails, the Forest must not be used again.
 type Writer struct {
 	forest   *Forest
-	putPage  func(number uint64, page []byte) error
-	number   uint64 // of the page being filled
-	page     []byte
+	out      io.Writer
+	end      uint64 // of the stream
 	replaced []Ref
 }
 
 // Edit turns the old items of an update's next keys, which are zero for a new key, into the new ones.
 type Edit func(items []Item)
 
-// NewWriter returns a Writer whose first page is nextPage, at least 1. putPage must copy the page, and may run beside an Edit.
-func (f *Forest) NewWriter(nextPage uint64, putPage func(number uint64, page []byte) error) *Writer {
-	return &Writer{forest: f, putPage: putPage, number: nextPage}
+// NewWriter returns a Writer that goes on from the stream's end, which is above 0. It may write to out beside an Edit.
+func (f *Forest) NewWriter(end uint64, out io.Writer) *Writer {
+	return &Writer{forest: f, out: out, end: end}
 }
 
-// Close puts the last page, and returns the number for the next Writer's first.
-func (w *Writer) Close() (nextPage uint64, err error) {
+// Close returns the stream's new end.
+func (w *Writer) Close() (end uint64) {
 	f := w.forest
-	for _, ref := range f.replaced[0] {
-		f.cache.remove(cacheKey{f.id, ref})
+	for _, refs := range f.retired.add(w.replaced) {
+		for _, ref := range refs {
+			f.cache.remove(cacheKey{f.id, ref})
+		}
 	}
-	copy(f.replaced[:], f.replaced[1:])
-	f.replaced[len(f.replaced)-1] = w.replaced
-	if len(w.page) > 0 {
-		err = w.turnPage()
-	}
-	return w.number, err
-}
-
-func (w *Writer) turnPage() error {
-	err := w.putPage(w.number, w.page)
-	w.number, w.page = w.number+1, w.page[:0]
-	return err
+	return w.end
 }
 
 // Update returns the tree that has root's entries, with each of keys set by edit, in order. Keys must ascend, and none be empty.

@@ -43,16 +43,16 @@ func (s *Shard) store(last *storedHead, block *Block, writes []placedWrite, uppe
 		b.sink = s.newBatchSink(writes)
 	}
 	defer b.close()
-	b.writer = s.trees.NewWriter(last.nextPage, func(number uint64, page []byte) error {
-		b.set(numberedKey(s.number, kindPage, number), page)
-		return nil
-	})
+	b.writer = s.trees.NewWriter(last.nodesEnd, s.nodes)
 	head, err := b.build(last, writes)
 	if err != nil {
 		return err
 	}
 	if upper != nil && head.Upper != *upper {
 		return s.badBlock(block, errors.New("it does not give the root that came with it"))
+	}
+	if err := s.nodes.endBlock(b.set); err != nil {
+		return err
 	}
 	s.appending.Add(1)
 	defer s.appending.Add(1)
@@ -87,9 +87,9 @@ func (b *builder) build(last *storedHead, writes []placedWrite) (*storedHead, er
 		return nil, err
 	}
 	h.Upper, h.upperRef = upper.Hash, upper.Ref
-	h.nextPage, err = b.writer.Close()
+	h.nodesEnd = b.writer.Close()
 	b.set(numberedKey(b.number, kindHead, h.Block), h.encode())
-	return h, err
+	return h, nil
 }
 
 // apply stores writes as versions and puts them in a tree. The tree gives each key's

@@ -12,6 +12,7 @@ import (
 	"github.com/cockroachdb/pebble/v2"
 
 	"github.com/glassdb/glassdb/verify"
+	"github.com/glassdb/glassdb/verify/codec"
 )
 
 // StoredShards returns the numbers of the shards that have blocks here.
@@ -42,13 +43,23 @@ func (db *DB) Check(ctx context.Context, id verify.Identity, shard int, scratch 
 		return 0, err
 	}
 	stored.last.Store(rebuilt.last.Load())
+	head, err := stored.readHead(last)
+	if err == nil {
+		err = stored.openTrees(head.nodesEnd)
+	}
+	if err != nil {
+		return 0, stored.locate(last, err)
+	}
 	for block := uint64(1); block <= last; block++ {
 		if err := cmp.Or(ctx.Err(), checkBlock(ctx, stored, rebuilt, block)); err != nil {
 			return 0, stored.locate(block, err)
 		}
 		progress(block, last)
 	}
-	return last, stored.locate(last, compareRecords(ctx, stored, rebuilt))
+	if err := compareRecords(ctx, stored, rebuilt); err != nil {
+		return 0, stored.locate(last, err)
+	}
+	return last, stored.locate(last, compareNodes(ctx, stored, rebuilt))
 }
 
 // locate gives a place to damage that has none yet.
@@ -93,7 +104,7 @@ func checkBlock(ctx context.Context, stored, rebuilt *Shard, number uint64) erro
 	return &Damage{Shard: stored.number, Block: number, Reason: "its transactions do not give its header"}
 }
 
-// compareRecords finds what replaying cannot: a version that no transaction wrote, or a changed link or tree page.
+// compareRecords finds what replaying cannot: a version that no transaction wrote, or a changed link.
 func compareRecords(ctx context.Context, stored, rebuilt *Shard) (err error) {
 	var sides [2]*pebble.Iterator
 	for i, s := range []*Shard{stored, rebuilt} {
@@ -105,8 +116,17 @@ func compareRecords(ctx context.Context, stored, rebuilt *Shard) (err error) {
 		sides[i] = it
 		it.First()
 	}
+	// compareNodes judges the nodes up to the last block's.
+	nodes, nodesEnd := kindPrefix(stored.number, kindNodes), numberedKey(stored.number, kindNodes, rebuilt.last.Load().nodesEnd)
 	for got, want := sides[0], sides[1]; ctx.Err() == nil && (got.Valid() || want.Valid()); got.Next() {
+		for _, it := range sides {
+			if it.Valid() && bytes.HasPrefix(it.Key(), nodes) && bytes.Compare(it.Key(), nodesEnd) < 0 {
+				it.SeekGE(nodesEnd)
+			}
+		}
 		switch {
+		case !got.Valid() && !want.Valid():
+			return nil
 		case !want.Valid() || (got.Valid() && bytes.Compare(got.Key(), want.Key()) < 0):
 			return rebuilt.damagedRecord(got.Key(), "was not written by any block")
 		case !got.Valid() || !bytes.Equal(got.Key(), want.Key()):
@@ -119,24 +139,42 @@ func compareRecords(ctx context.Context, stored, rebuilt *Shard) (err error) {
 	return ctx.Err()
 }
 
+func compareNodes(ctx context.Context, stored, rebuilt *Shard) error {
+	const chunk = 1 << 20
+	got, want := make([]byte, chunk), make([]byte, chunk)
+	for at, end := uint64(0), rebuilt.last.Load().nodesEnd; at < end && ctx.Err() == nil; at += chunk {
+		size := min(chunk, end-at)
+		_, gotErr := stored.nodes.ReadAt(got[:size], int64(at))
+		_, wantErr := rebuilt.nodes.ReadAt(want[:size], int64(at))
+		if err := cmp.Or(gotErr, wantErr); err != nil {
+			return err
+		}
+		if same := uint64(codec.SharedPrefix(got[:size], want[:size])); same < size {
+			block := rebuilt.firstBlock(func(h *storedHead) bool { return h.nodesEnd > at+same })
+			return &Damage{Shard: stored.number, Block: block, Reason: "a node of its trees is altered"}
+		}
+	}
+	return ctx.Err()
+}
+
+// firstBlock returns the first block from which on holds is true, or the last.
+func (s *Shard) firstBlock(holds func(*storedHead) bool) uint64 {
+	return uint64(sort.Search(int(s.Last().Block), func(n int) bool {
+		h, err := s.head(uint64(n))
+		return err != nil || holds(h)
+	}))
+}
+
 // damagedRecord names the block that a Pebble key belongs to, or would.
 func (s *Shard) damagedRecord(stored []byte, fault string) *Damage {
 	d := &Damage{Shard: s.number, Block: s.Last().Block, Reason: fmt.Sprintf("the record %x %s", stored, fault)}
-	firstBlock := func(holds func(*storedHead) bool) uint64 {
-		return uint64(sort.Search(int(d.Block), func(n int) bool {
-			h, err := s.head(uint64(n))
-			return err != nil || holds(h)
-		}))
-	}
 	if isVersionKey(stored) {
-		d.Block = firstBlock(func(h *storedHead) bool { return h.Time >= timeOfKey(stored) })
+		d.Block = s.firstBlock(func(h *storedHead) bool { return h.Time >= timeOfKey(stored) })
 		d.Key, d.Reason = appendLedgerKey(nil, stored), "a version "+fault
 		return d
 	}
 	switch rest := stored[min(kindPrefixSize, len(stored)):]; {
-	case len(rest) < 8:
-	case stored[kindPrefixSize-1] == kindPage:
-		d.Block, d.Reason = firstBlock(func(h *storedHead) bool { return h.nextPage > binary.BigEndian.Uint64(rest) }), "a page of its trees "+fault
+	case len(rest) < 8 || stored[kindPrefixSize-1] == kindNodes:
 	case stored[kindPrefixSize-1] == kindChanges && len(rest) >= 12:
 		d.Block, d.Reason = binary.BigEndian.Uint64(rest[4:]), "its list of changes "+fault
 	case len(rest) == 8:

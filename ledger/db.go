@@ -36,12 +36,13 @@ type Options struct {
 // DB is one folder: a Pebble store that any number of shards share. Keys that
 // start with 'L' are this package's; other packages keep theirs beside them.
 type DB struct {
-	pebble  *pebble.DB
-	dir     string
-	options *pebble.Options
-	lock    *pebble.Lock
-	nodes   *kvmap.Cache
-	latest  *latestCache
+	pebble    *pebble.DB
+	dir       string
+	options   *pebble.Options
+	lock      *pebble.Lock
+	nodes     *kvmap.Cache
+	nodeFiles nodeFiles
+	latest    *latestCache
 }
 
 // Open opens or makes the store in dir. It refuses a folder in use, and an unknown format version.
@@ -68,6 +69,7 @@ func Open(dir string, o Options) (*DB, error) {
 	}
 	options.EnsureDefaults()
 	db := &DB{pebble: store, dir: dir, options: options, lock: lock, nodes: kvmap.NewCache(nodeCache), latest: newLatestCache(versionCache)}
+	db.nodeFiles = nodeFiles{fs: o.FS, dir: dir, readOnly: o.ReadOnly, byShard: map[int]vfs.File{}}
 	if err := db.checkVersion(); err != nil {
 		return nil, errors.Join(fmt.Errorf("%s: %w", dir, err), db.Close())
 	}
@@ -86,7 +88,12 @@ func makeDurableDir(fs vfs.FS, dir string) error {
 	if err := fs.MkdirAll(dir, 0o700); err != nil {
 		return err
 	}
-	f, err := fs.OpenDir(parent)
+	return SyncDir(fs, parent)
+}
+
+// SyncDir makes a folder's entries durable.
+func SyncDir(fs vfs.FS, dir string) error {
+	f, err := fs.OpenDir(dir)
 	if err != nil {
 		return err
 	}
@@ -154,17 +161,17 @@ func (db *DB) checkVersion() error {
 func (db *DB) Pebble() *pebble.DB { return db.pebble }
 
 // Close closes the store. Every Scanner must be closed first.
-func (db *DB) Close() error { return errors.Join(db.pebble.Close(), db.lock.Close()) }
+func (db *DB) Close() error {
+	return errors.Join(db.pebble.Close(), db.nodeFiles.close(), db.lock.Close())
+}
 
 // DropShard erases a shard. Its Shard must not be used again.
 func (db *DB) DropShard(shard int) error {
 	defer db.latest.forget()
-	return db.pebble.DeleteRange(shardPrefix(shard), shardPrefix(shard+1), pebble.Sync)
-}
-
-// DiskUsage estimates the bytes that a shard takes on disk, leaving out what is only in the write-ahead log so far.
-func (db *DB) DiskUsage(shard int) (uint64, error) {
-	return db.pebble.EstimateDiskUsage(shardPrefix(shard), shardPrefix(shard+1))
+	if err := db.pebble.DeleteRange(shardPrefix(shard), shardPrefix(shard+1), pebble.Sync); err != nil {
+		return err
+	}
+	return db.nodeFiles.remove(shard)
 }
 
 type pebbleLogger struct {

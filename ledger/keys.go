@@ -14,7 +14,7 @@ const (
 
 	kindChanges = 'c'
 	kindHead    = 'h'
-	kindPage    = 'n'
+	kindNodes   = 'n'
 	kindTxs     = 't'
 	kindVersion = 'v'
 

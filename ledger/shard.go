@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"slices"
 	"sync/atomic"
@@ -25,7 +26,7 @@ type Head struct {
 type storedHead struct {
 	Head
 	stateRef, catalogRef, upperRef kvmap.Ref
-	nextPage                       uint64
+	nodesEnd                       uint64
 }
 
 func (h *storedHead) state() kvmap.Root   { return kvmap.Root{Hash: h.State, Ref: h.stateRef} }
@@ -38,7 +39,7 @@ func (h *storedHead) encode() []byte {
 	for _, root := range []kvmap.Root{h.state(), h.catalog(), h.upper()} {
 		b = codec.AppendUint(append(b, root.Hash[:]...), uint64(root.Ref))
 	}
-	return codec.AppendUint(b, h.nextPage)
+	return codec.AppendUint(b, h.nodesEnd)
 }
 
 func (h *storedHead) decode(r *codec.Reader) {
@@ -49,7 +50,7 @@ func (h *storedHead) decode(r *codec.Reader) {
 	h.Time, h.Settled, h.TxCount = verify.Time(r.Int64()), verify.Time(r.Int64()), r.AtMost(math.MaxInt32)
 	r.Fill(h.Txs[:])
 	h.stateRef, h.catalogRef, h.upperRef = readRoot(&h.State), readRoot(&h.Catalog), readRoot(&h.Upper)
-	h.nextPage = r.Uint()
+	h.nodesEnd = r.Uint()
 }
 
 // Shard is one shard's sealed history. One goroutine appends; any number read.
@@ -59,6 +60,7 @@ type Shard struct {
 	number int
 	shards int
 	ledger verify.Hash
+	nodes  *nodeStream
 	trees  *kvmap.Forest
 	latest *latestCache
 	// appending counts up before a block's batch commits, and again once latest has its versions. A version that
@@ -82,9 +84,12 @@ func (db *DB) Shard(id verify.Identity, shard int) (*Shard, error) {
 		return nil, err
 	}
 	if !found {
-		return s, s.store(&storedHead{nextPage: 1}, &Block{}, nil, nil)
+		return s, s.begin()
 	}
 	last, err := s.readHead(number)
+	if err == nil {
+		err = s.openTrees(last.nodesEnd)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -100,9 +105,24 @@ func (db *DB) Shard(id verify.Identity, shard int) (*Shard, error) {
 }
 
 func (db *DB) newShard(id verify.Identity, shard int) *Shard {
-	s := &Shard{home: db, db: db.pebble, latest: db.latest, number: shard, shards: id.Shards, ledger: id.ID()}
-	s.trees = kvmap.NewForest(shardPages{s}, db.nodes)
-	return s
+	return &Shard{home: db, db: db.pebble, latest: db.latest, number: shard, shards: id.Shards, ledger: id.ID()}
+}
+
+func (s *Shard) openTrees(end uint64) (err error) {
+	s.nodes, err = s.home.openNodes(s.number, s.shards, end)
+	s.trees = kvmap.NewForest(s.nodes, s.home.nodes)
+	return err
+}
+
+// begin stores block 0.
+func (s *Shard) begin() error {
+	if err := s.openTrees(0); err != nil {
+		return err
+	}
+	if _, err := io.WriteString(s.nodes, nodesHead); err != nil {
+		return err
+	}
+	return s.store(&storedHead{nodesEnd: uint64(len(nodesHead))}, &Block{}, nil, nil)
 }
 
 func (s *Shard) lastStoredBlock() (number uint64, found bool, err error) {
@@ -159,12 +179,6 @@ func (s *Shard) readNumbered(kind byte, n uint64, what string, decode func(*code
 		return fmt.Errorf("%w: shard %d: %s %d: %w", ErrCorrupt, s.number, what, n, r.Err())
 	}
 	return nil
-}
-
-type shardPages struct{ *Shard }
-
-func (s shardPages) ReadPage(number uint64, use func([]byte)) error {
-	return s.readNumbered(kindPage, number, "tree page", func(r *codec.Reader) { use(r.Rest()) })
 }
 
 // Heads returns the heads of blocks from and to, and of those between.

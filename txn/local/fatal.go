@@ -6,7 +6,7 @@ import (
 
 	"github.com/cockroachdb/pebble/v2/vfs"
 
-	"github.com/glassdb/glassdb/txn/local/internal/wal"
+	"github.com/glassdb/glassdb/ledger"
 )
 
 // fatalFS reports a failed write before Pebble sees it. Left to itself, Pebble panics in a goroutine of its own on some,
@@ -32,7 +32,7 @@ func (f fatalFS) watch(file vfs.File, err error) (vfs.File, error) {
 func (f fatalFS) Create(name string, category vfs.DiskWriteCategory) (vfs.File, error) {
 	// A marker names a file that Pebble has just made. Without this, a crash could keep the marker and lose the file.
 	if strings.HasPrefix(f.PathBase(name), "marker.") {
-		if err := f.check(wal.SyncDir(f.FS, f.PathDir(name))); err != nil {
+		if err := f.check(ledger.SyncDir(f.FS, f.PathDir(name))); err != nil {
 			return nil, err
 		}
 	}

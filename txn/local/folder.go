@@ -236,7 +236,7 @@ func (f *Folder) rename(from, to string) error {
 	if err := f.fs.Rename(from, to); err != nil {
 		return err
 	}
-	return wal.SyncDir(f.fs, f.dir)
+	return ledger.SyncDir(f.fs, f.dir)
 }
 
 // SetSide gives a folder that has never run its counters and secrets. Call it after the last block is appended.

@@ -17,6 +17,7 @@ import (
 	"github.com/cockroachdb/pebble/v2/vfs"
 
 	"github.com/glassdb/glassdb/cluster/internal/peer"
+	"github.com/glassdb/glassdb/ledger"
 	"github.com/glassdb/glassdb/txn/local"
 )
 
@@ -80,7 +81,7 @@ func (r Record) Save(disk vfs.FS, dir string) error {
 			return err
 		}
 	}
-	return syncDir(disk, dir)
+	return ledger.SyncDir(disk, dir)
 }
 
 // Lock makes a folder if need be, and keeps other nodes out of it.
@@ -95,7 +96,7 @@ func Lock(disk vfs.FS, dir string) (io.Closer, error) {
 		return nil, err
 	}
 	for _, made := range missing {
-		if err := syncDir(disk, disk.PathDir(made)); err != nil {
+		if err := ledger.SyncDir(disk, disk.PathDir(made)); err != nil {
 			return nil, err
 		}
 	}
@@ -104,12 +105,4 @@ func Lock(disk vfs.FS, dir string) (io.Closer, error) {
 		return nil, fmt.Errorf("cannot lock %s (is another server using it?): %w", dir, err)
 	}
 	return lock, nil
-}
-
-func syncDir(disk vfs.FS, dir string) error {
-	folder, err := disk.OpenDir(dir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(folder.Sync(), folder.Close())
 }

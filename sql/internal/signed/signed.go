@@ -8,6 +8,7 @@ package signed
 
 import (
 	"github.com/glassdb/glassdb/sql/internal/builtin"
+	"github.com/glassdb/glassdb/sql/internal/proving"
 	"github.com/glassdb/glassdb/sql/internal/run"
 	"github.com/glassdb/glassdb/sql/internal/types"
 	"github.com/glassdb/glassdb/sql/sqlerr"

@@ -11,6 +11,8 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/cockroachdb/pebble/v2/vfs"
+
 	"github.com/glassdb/glassdb/cluster/audit"
 	"github.com/glassdb/glassdb/ledger"
 	"github.com/glassdb/glassdb/ledger/backup"
@@ -102,13 +104,5 @@ func WriteFile(path string, write func(io.Writer) error) error {
 	if err != nil {
 		return errors.Join(err, os.Remove(f.Name()))
 	}
-	return syncDir(filepath.Dir(path))
-}
-
-func syncDir(path string) error {
-	dir, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	return errors.Join(dir.Sync(), dir.Close())
+	return ledger.SyncDir(vfs.Default, filepath.Dir(path))
 }

@@ -8,6 +8,8 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/cockroachdb/pebble/v2/vfs"
+
 	"github.com/glassdb/glassdb/ledger"
 	"github.com/glassdb/glassdb/txn"
 	"github.com/glassdb/glassdb/txn/local"
@@ -82,5 +84,5 @@ func moveUp(from, to string) error {
 			}
 		}
 	}
-	return errors.Join(os.Remove(from), syncDir(to), syncDir(filepath.Dir(filepath.Clean(to))))
+	return errors.Join(os.Remove(from), ledger.SyncDir(vfs.Default, to), ledger.SyncDir(vfs.Default, filepath.Dir(filepath.Clean(to))))
 }

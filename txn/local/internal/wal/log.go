@@ -10,6 +10,8 @@ import (
 	"sync"
 
 	"github.com/cockroachdb/pebble/v2/vfs"
+
+	"github.com/glassdb/glassdb/ledger"
 )
 
 const (
@@ -152,7 +154,7 @@ func (l *Log) Rotate() error {
 		err = l.fs.Rename(temporary, l.path(l.next))
 	}
 	if err == nil {
-		err = SyncDir(l.fs, l.dir)
+		err = ledger.SyncDir(l.fs, l.dir)
 	}
 	if err = errors.Join(err, l.Close()); err != nil {
 		return errors.Join(err, f.Close())
@@ -163,15 +165,6 @@ func (l *Log) Rotate() error {
 	l.segments = slices.DeleteFunc(l.segments, func(s *segment) bool { return s.first == l.next })
 	l.segments = append(l.segments, &segment{first: l.next, size: l.end, last: map[int]uint64{}})
 	return nil
-}
-
-// SyncDir makes a folder's entries durable.
-func SyncDir(fs vfs.FS, dir string) error {
-	f, err := fs.OpenDir(dir)
-	if err != nil {
-		return err
-	}
-	return errors.Join(f.Sync(), f.Close())
 }
 
 // Append makes records durable, and returns the index of the first. After an error the log must not be appended to.

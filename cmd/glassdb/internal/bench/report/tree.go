@@ -1,15 +1,15 @@
 package report
 
 import (
+	"bufio"
 	"bytes"
 	"encoding/binary"
 	"errors"
+	"io"
 	"math/rand/v2"
 	"os"
 	"slices"
 	"time"
-
-	"github.com/cockroachdb/pebble/v2"
 
 	"github.com/glassdb/glassdb/kvmap"
 	"github.com/glassdb/glassdb/ledger"
@@ -18,36 +18,26 @@ import (
 	"github.com/glassdb/glassdb/verify/row"
 )
 
-// storedTree is a POS-tree whose pages are in Pebble, as a shard's are.
+// storedTree is a POS-tree whose nodes are in a file, as a shard's are. It syncs every update, where a shard syncs every few.
 type storedTree struct {
-	db       *pebble.DB
-	forest   *kvmap.Forest
-	root     kvmap.Root
-	nextPage uint64
+	file   *os.File
+	out    *bufio.Writer
+	forest *kvmap.Forest
+	root   kvmap.Root
+	end    uint64
 }
 
-func (t *storedTree) ReadPage(number uint64, use func([]byte)) error {
-	page, closer, err := t.db.Get(verify.BlockKey(number))
-	if err != nil {
-		return err
-	}
-	use(page)
-	return closer.Close()
-}
-
-func (t *storedTree) update(keys [][]byte) error {
-	batch := t.db.NewBatchWithSize(400 * min(len(keys), 2000))
-	w := t.forest.NewWriter(t.nextPage, func(number uint64, page []byte) error { return batch.Set(verify.BlockKey(number), page, nil) })
-	var updateErr, closeErr error
-	t.root, updateErr = w.Update(t.root, keys, func(items []kvmap.Item) {
+func (t *storedTree) update(keys [][]byte) (err error) {
+	w := t.forest.NewWriter(t.end, t.out)
+	t.root, err = w.Update(t.root, keys, func(items []kvmap.Item) {
 		for i := range items {
 			for at := 0; at < len(verify.Hash{}); at += 8 {
 				binary.LittleEndian.PutUint64(items[i].Hash[at:], rand.Uint64())
 			}
 		}
 	})
-	t.nextPage, closeErr = w.Close()
-	return errors.Join(updateErr, closeErr, batch.Commit(pebble.NoSync), batch.Close())
+	t.end = w.Close()
+	return errors.Join(err, t.out.Flush(), t.file.Sync())
 }
 
 // leastHashes returns the hashes that updating keys cannot do without: one for each key, and one for each fork above any.
@@ -78,15 +68,14 @@ func (t *storedTree) leastHashes(keys [][]byte) (int, error) {
 
 func (s *suite) tree() error {
 	const blocks, perBlock = 300, 1000
-	dir := s.folder()
-	defer os.RemoveAll(dir)
-	db, err := ledger.Open(dir, ledger.Options{})
+	file, err := os.CreateTemp(s.scratch, "tree-")
 	if err != nil {
 		return err
 	}
-	defer db.Close()
-	t := &storedTree{db: db.Pebble(), nextPage: 1}
-	t.forest = kvmap.NewForest(t, kvmap.NewCache(ledger.DefaultCacheSize/5*2))
+	defer os.Remove(file.Name())
+	defer file.Close()
+	t := &storedTree{file: file, out: bufio.NewWriterSize(io.NewOffsetWriter(file, 1), 1<<20), end: 1}
+	t.forest = kvmap.NewForest(file, kvmap.NewCache(ledger.DefaultCacheSize/5*2))
 	all := make([][]byte, s.entries())
 	for id := range all {
 		all[id] = row.AppendIntKey(row.RowPrefix(16384), int64(id))
