@@ -9,8 +9,8 @@ import (
 )
 
 // Opener writes an entry that a proof was asked for: through tree.Open and then
-// its item, or through tree.Closed.
-type Opener func(tree *verify.TreeWriter, key []byte, item Item) error
+// its item, or through tree.Closed. It must not change item.
+type Opener func(tree *verify.TreeWriter, key []byte, item *verify.Hash) error
 
 // SkipRest is returned by an Opener that has written its entry, to have all later ones pruned.
 var SkipRest = errors.New("skip the rest") //nolint:staticcheck // as fs.SkipAll, it is no error
@@ -63,7 +63,7 @@ func (p *prover) prove(n node, lo, hi int, spans []verify.Span) error {
 	}
 	key := n.key(lo)
 	if spans = endingAfter(spans, key); len(spans) > 0 && spans[0].Contains(key) {
-		err := p.open(p.tree, key, n.item(lo))
+		err := p.open(p.tree, key, n.hash(2*lo))
 		if p.skipping = errors.Is(err, SkipRest); p.skipping {
 			return nil
 		}

@@ -93,10 +93,10 @@ func (s *Shard) Evidence(ctx context.Context, q EvidenceQuery) (e Evidence, err 
 		spans[i] = verify.KeySpan(verify.BlockKey(b.Block))
 	}
 	blocks := q.Blocks
-	err = s.trees.Prove(&w.out, newest.upper(), spans, func(tree *verify.TreeWriter, key []byte, item kvmap.Item) error {
+	err = s.trees.Prove(&w.out, newest.upper(), spans, func(tree *verify.TreeWriter, key []byte, item *verify.Hash) error {
 		b := blocks[0]
 		if blocks = blocks[1:]; !b.Open {
-			tree.Closed(key, item.Hash)
+			tree.Closed(key, *item)
 			return nil
 		}
 		tree.Open(key)
@@ -131,7 +131,7 @@ func (w *witness) appendTree(h *storedHead, root kvmap.Root, reads []verify.Read
 		return w.appendRun(h, root, reads[0])
 	}
 	var active []verify.Read // those that start at or before the key in hand
-	return w.trees.Prove(&w.out, root, union(reads), func(tree *verify.TreeWriter, key []byte, _ kvmap.Item) error {
+	return w.trees.Prove(&w.out, root, union(reads), func(tree *verify.TreeWriter, key []byte, _ *verify.Hash) error {
 		for ; len(reads) > 0 && bytes.Compare(reads[0].Span.Start, key) <= 0; reads = reads[1:] {
 			active = append(active, reads[0])
 		}
@@ -154,7 +154,7 @@ func (w *witness) appendTree(h *storedHead, root kvmap.Root, reads []verify.Read
 func (w *witness) appendRun(h *storedHead, root kvmap.Root, read verify.Read) error {
 	const sample = 16 // keys, whose size says how much room the rest will need
 	start, times := len(w.out), []verify.Time{read.At}
-	return w.trees.Prove(&w.out, root, []verify.Span{read.Span}, func(tree *verify.TreeWriter, key []byte, _ kvmap.Item) error {
+	return w.trees.Prove(&w.out, root, []verify.Span{read.Span}, func(tree *verify.TreeWriter, key []byte, _ *verify.Hash) error {
 		tree.Open(key)
 		if err := w.appendChain(key, w.c.walk(key, Cut{Block: h.Block, Time: h.Time}), h.Block, times); err != nil {
 			return err

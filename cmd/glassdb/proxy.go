@@ -22,6 +22,9 @@ import (
 // proxyDrain bounds how long a stopping proxy waits for its last proofs. Promises that it leaves are verified at the next start.
 const proxyDrain = 10 * time.Second
 
+// proxyHeap is small because a scan's proofs die at once: memory that comes round again soon is still in the CPU's cache.
+const proxyHeap = 128 << 20
+
 type proxyFlags struct {
 	upstream, trust, key, passwordFile string
 	client                             client.Options
@@ -91,7 +94,7 @@ func (f *proxyFlags) load() (err error) {
 }
 
 func (f *proxyFlags) run(ctx context.Context, out io.Writer) (err error) {
-	tuneHeap(clientHeap)
+	tuneHeap(proxyHeap)
 	if err := f.load(); err != nil {
 		return err
 	}

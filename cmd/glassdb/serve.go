@@ -173,6 +173,7 @@ func (f *serveFlags) serve(cmd *cobra.Command) error {
 	// Operators send SIGHUP to reload a certificate, which needs none; and a lost log reader must not stop a database.
 	signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
 	tuneHeap(f.node.Store.CacheSize)
+	preferHugePagesInC(f.node.Store.CacheSize / 2)
 	log := f.node.Logger
 	n, err := node.Start(f.node)
 	switch {

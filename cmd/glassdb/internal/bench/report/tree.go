@@ -47,8 +47,8 @@ func (t *storedTree) leastHashes(keys [][]byte) (int, error) {
 		spans[i] = verify.KeySpan(key)
 	}
 	var pruned []byte
-	err := t.forest.Prove(&pruned, t.root, spans, func(tree *verify.TreeWriter, _ []byte, item kvmap.Item) error {
-		tree.Pruned(item.Hash)
+	err := t.forest.Prove(&pruned, t.root, spans, func(tree *verify.TreeWriter, _ []byte, item *verify.Hash) error {
+		tree.Pruned(*item)
 		return nil
 	})
 	// All that is left is forks and pruned subtrees, as docs/format.md writes them.
