@@ -120,7 +120,7 @@ func (p *prunedLedger) chains(number uint64, span Span) ([]*tree[chain], error) 
 func (p *prunedLedger) collect(entries []*tree[chain], b *prunedBlock, keys *tree[chain], span Span) ([]*tree[chain], error) {
 	p.settled = min(p.settled, b.Settled)
 	before := len(entries)
-	entries, complete := keys.collect(entries, span)
+	entries, complete := keys.collect(entries, span.Start, span.End)
 	if !complete {
 		return nil, failf("shard %d leaves out part of the keys asked for, from %x on", b.Shard, span.Start)
 	}

@@ -67,27 +67,30 @@ func (n *tree[T]) root() Hash {
 	return n.hash
 }
 
-// collect appends the entries in span, in order. It reports false if any part of span is pruned or closed.
-func (n *tree[T]) collect(entries []*tree[T], span Span) (_ []*tree[T], complete bool) {
-	switch {
-	case n == nil:
-		return entries, true
-	case n.kind == nodePruned:
-		return entries, false
-	case n.kind == nodeFork:
-		complete = true
-		if bytes.Compare(span.Start, n.key) < 0 {
-			entries, complete = n.left.collect(entries, span)
-		}
-		if complete && bytes.Compare(n.key, span.End) < 0 {
-			entries, complete = n.right.collect(entries, span)
-		}
-		return entries, complete
-	case span.Contains(n.key):
-		return append(entries, n), n.kind == nodeOpen
-	default:
-		return entries, true
+// collect appends the entries from start up to end, in order. It reports false if any part of that is pruned or closed.
+// A nil bound is one that the forks above have already made sure of.
+func (n *tree[T]) collect(entries []*tree[T], start, end []byte) (_ []*tree[T], complete bool) {
+	if n == nil || n.kind == nodePruned {
+		return entries, n == nil
 	}
+	fromStart, beforeEnd := 1, end == nil || bytes.Compare(n.key, end) < 0
+	if start != nil {
+		fromStart = bytes.Compare(n.key, start)
+	}
+	switch {
+	case n.kind != nodeFork && fromStart >= 0 && beforeEnd:
+		return append(entries, n), n.kind == nodeOpen
+	case n.kind != nodeFork:
+		return entries, true
+	case fromStart <= 0:
+		return n.right.collect(entries, start, end)
+	case !beforeEnd:
+		return n.left.collect(entries, start, end)
+	}
+	if entries, complete = n.left.collect(entries, start, nil); !complete {
+		return entries, false
+	}
+	return n.right.collect(entries, nil, end)
 }
 
 // find returns key's item, or zero unless its entry is open.

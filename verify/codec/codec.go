@@ -58,18 +58,19 @@ func SharedPrefix(a, b []byte) int {
 
 // Reader decodes from a byte slice. The slices that it returns alias that slice.
 type Reader struct {
-	rest []byte
+	data []byte
+	at   int // moving an index, unlike a slice, needs no word with the collector
 	err  error
 }
 
 // NewReader returns a Reader of data.
-func NewReader(data []byte) *Reader { return &Reader{rest: data} }
+func NewReader(data []byte) *Reader { return &Reader{data: data} }
 
 // Failf records an error, unless there is one already.
 func (r *Reader) Failf(format string, args ...any) {
 	if r.err == nil {
 		r.err = fmt.Errorf(format, args...)
-		r.rest = nil
+		r.at = len(r.data)
 	}
 }
 
@@ -77,39 +78,44 @@ func (r *Reader) Failf(format string, args ...any) {
 func (r *Reader) Err() error { return r.err }
 
 // Len returns the number of unread bytes.
-func (r *Reader) Len() int { return len(r.rest) }
+func (r *Reader) Len() int { return len(r.data) - r.at }
 
 // End returns the first error, counting unread bytes as one.
 func (r *Reader) End() error {
-	if len(r.rest) > 0 {
-		r.Failf("%d bytes follow the end", len(r.rest))
+	if r.Len() > 0 {
+		r.Failf("%d bytes follow the end", r.Len())
 	}
 	return r.err
 }
 
 // Take reads n bytes.
 func (r *Reader) Take(n int) []byte {
-	if n > len(r.rest) {
-		r.Failf("it is cut short")
-		return nil
+	if n > len(r.data)-r.at || r.err != nil {
+		return r.cutShort()
 	}
-	b := r.rest[:n:n]
-	r.rest = r.rest[n:]
-	return b
+	r.at += n
+	return r.data[r.at-n : r.at : r.at]
+}
+
+func (r *Reader) cutShort() []byte {
+	r.Failf("it is cut short")
+	return nil
 }
 
 // Rest reads all that is left.
-func (r *Reader) Rest() []byte { return r.Take(len(r.rest)) }
+func (r *Reader) Rest() []byte { return r.Take(r.Len()) }
 
 // Fill reads len(dst) bytes into dst.
 func (r *Reader) Fill(dst []byte) { copy(dst, r.Take(len(dst))) }
 
 // Byte reads one byte.
 func (r *Reader) Byte() byte {
-	if b := r.Take(1); b != nil {
-		return b[0]
+	if r.at == len(r.data) {
+		r.cutShort()
+		return 0
 	}
-	return 0
+	r.at++
+	return r.data[r.at-1]
 }
 
 // Version reads a format version, and refuses any but known.
@@ -138,17 +144,22 @@ func (r *Reader) Int64() int64 {
 
 // Uint reads a uint.
 func (r *Reader) Uint() uint64 {
-	n, size := binary.Uvarint(r.rest)
-	if size <= 0 || (size > 1 && r.rest[size-1] == 0) {
+	rest := r.data[r.at:]
+	n, size := binary.Uvarint(rest)
+	if size <= 0 || (size > 1 && rest[size-1] == 0) {
 		r.Failf("a number is cut short, too large or padded")
 		return 0
 	}
-	r.rest = r.rest[size:]
+	r.at += size
 	return n
 }
 
 // AtMost reads a uint that is no greater than limit.
 func (r *Reader) AtMost(limit int) int {
+	if r.at < len(r.data) && int(r.data[r.at]) <= min(limit, 0x7F) { // most are one byte
+		r.at++
+		return int(r.data[r.at-1])
+	}
 	n := r.Uint()
 	if limit < 0 || n > uint64(limit) {
 		r.Failf("the number %d is out of range", n)
@@ -159,10 +170,10 @@ func (r *Reader) AtMost(limit int) int {
 
 // Count reads the length of a list whose items each take at least itemSize
 // bytes. A forged length therefore cannot claim much more memory than the input has.
-func (r *Reader) Count(itemSize int) int { return r.AtMost(len(r.rest) / itemSize) }
+func (r *Reader) Count(itemSize int) int { return r.AtMost(r.Len() / itemSize) }
 
 // Bytes reads bytes. The result is nil only after an error.
-func (r *Reader) Bytes() []byte { return r.Take(r.Count(1)) }
+func (r *Reader) Bytes() []byte { return r.Take(r.AtMost(r.Len())) }
 
 // Text reads bytes as a string.
 func (r *Reader) Text() string { return string(r.Bytes()) }
