@@ -61,7 +61,7 @@ func (w *Writer) Update(root Root, keys [][]byte, edit Edit) (Root, error) {
 	defer f.queue.Close()
 	finish, wait := f.finish, func() {}
 	if len(keys) >= parallelKeys {
-		finish, wait = inBackground(f.finish)
+		finish, wait = Relay(f.finish)
 	}
 	var items []Item
 	s := shaper{forest: w.forest, keys: keys, replaced: w.replaced, emit: func(run []draft) []draft {
@@ -74,22 +74,6 @@ func (w *Writer) Update(root Root, keys [][]byte, edit Edit) (Root, error) {
 		return Root{}, err
 	}
 	return f.resolve(top), nil
-}
-
-// inBackground returns a stand-in for finish that hands each run to another goroutine, and a wait for that one's end.
-func inBackground(finish func([]draft) []draft) (hand func([]draft) []draft, wait func()) {
-	const inFlight = 8
-	full, spare, done := make(chan []draft, inFlight), make(chan []draft, inFlight+1), make(chan struct{})
-	for range inFlight {
-		spare <- nil
-	}
-	go func() {
-		defer close(done)
-		for run := range full {
-			spare <- finish(run)
-		}
-	}()
-	return func(run []draft) []draft { full <- run; return <-spare }, func() { close(full); <-done }
 }
 
 // editRun gives the leaves of a run their new items. It returns scratch, for the next call.

@@ -102,10 +102,16 @@ func (b *builder) apply(root kvmap.Root, writes []placedWrite) (kvmap.Root, erro
 		}
 	}
 	b.storeChanges(keys)
+	store := b.storeVersions
+	if len(writes) >= bulkWrites {
+		var wait func()
+		store, wait = kvmap.Relay(store)
+		defer wait()
+	}
 	return b.writer.Update(root, keys, func(items []kvmap.Item) {
 		taken := b.takeVersions(writes, items)
 		b.chainVersions(writes, items)
-		b.storeVersions()
+		b.versions = store(b.versions)
 		writes = writes[taken:]
 	})
 }
@@ -135,7 +141,8 @@ func (b *builder) takeVersions(writes []placedWrite, items []kvmap.Item) int {
 	return next
 }
 
-// chainVersions moves each key's item on through its versions. Every key's first is hashed in the queue; a later one must wait for it.
+// chainVersions moves each key's item on through its versions, and leaves those newest first, as they are stored.
+// Every key's first is hashed in the queue; a later one must wait for it.
 func (b *builder) chainVersions(writes []placedWrite, items []kvmap.Item) {
 	for i := range items {
 		first := b.firsts[i]
@@ -149,17 +156,18 @@ func (b *builder) chainVersions(writes []placedWrite, items []kvmap.Item) {
 			items[i].Hash = b.versions[j].HashWith(b.changes[writes[j].index].Value)
 		}
 		items[i].Marked = b.versions[b.firsts[i+1]-1].Op == verify.Delete
+		slices.Reverse(b.versions[b.firsts[i]:b.firsts[i+1]])
 	}
 }
 
-func (b *builder) storeVersions() {
-	for i, end := range b.firsts[1:] {
-		for j := end - 1; j >= b.firsts[i]; j-- {
-			v := &b.versions[j]
-			b.key, b.value = appendVersionKey(b.key[:0], b.number, v.Key, v.Time), appendVersion(b.value[:0], v)
-			b.set(b.key, b.value)
-		}
+// storeVersions stores a run of versions, and returns its memory for the next.
+func (b *builder) storeVersions(versions []verify.Version) []verify.Version {
+	for i := range versions {
+		v := &versions[i]
+		b.key, b.value = appendVersionKey(b.key[:0], b.number, v.Key, v.Time), appendVersion(b.value[:0], v)
+		b.set(b.key, b.value)
 	}
+	return versions[:0]
 }
 
 // storeChanges records which rows of each table the block changed.

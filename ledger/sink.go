@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync"
 
 	"github.com/cockroachdb/pebble/v2"
 	"github.com/cockroachdb/pebble/v2/objstorage/objstorageprovider"
@@ -14,7 +13,7 @@ import (
 
 // sink gathers a block's records, and stores all of them or none.
 type sink interface {
-	// set takes each kind's keys in order, and keeps its first error for commit. Two kinds may be set concurrently.
+	// set takes each kind's keys in order, and keeps its first error for commit.
 	set(key, value []byte)
 	// commit stores the records, and leaves no replaced version in the cache.
 	commit() error
@@ -24,10 +23,8 @@ type sink interface {
 // batchSink is for the usual block.
 type batchSink struct {
 	latest *latestCache
-
-	mu    sync.Mutex
-	batch *pebble.Batch
-	err   error
+	batch  *pebble.Batch
+	err    error
 }
 
 func (s *Shard) newBatchSink(writes []placedWrite) *batchSink {
@@ -39,8 +36,6 @@ func (s *Shard) newBatchSink(writes []placedWrite) *batchSink {
 }
 
 func (s *batchSink) set(key, value []byte) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
 	if s.err == nil {
 		s.err = s.batch.Set(key, value, nil)
 	}
