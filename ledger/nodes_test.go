@@ -2,6 +2,7 @@ package ledger_test
 
 import (
 	"errors"
+	"io/fs"
 	"math/rand/v2"
 	"testing"
 
@@ -102,5 +103,33 @@ func TestDamageToTheTreeFileIsFound(t *testing.T) {
 			t.Errorf("%s: got %v", name, err)
 		}
 		must(t, db.Close())
+	}
+}
+
+func TestADroppedShardLeavesNoFileAndBeginsAgain(t *testing.T) {
+	disk := vfs.NewMem()
+	w, grow := crowdedWorld(t, disk)
+	defer w.db.Close()
+	for range 10 {
+		grow()
+	}
+	var blocks []*ledger.Block
+	for number := range w.block {
+		block, err := w.shards[0].Block(t.Context(), number+1, true)
+		must(t, err)
+		blocks = append(blocks, block)
+	}
+	must(t, w.db.DropShard(0))
+	if _, err := disk.Stat(treeFile); !errors.Is(err, fs.ErrNotExist) {
+		t.Fatalf("the file is left: %v", err)
+	}
+	again, err := w.db.Shard(w.id, 0)
+	must(t, err)
+	for _, block := range blocks {
+		_, err := again.Append(block)
+		must(t, err)
+	}
+	if must(t, checkShard(w)); again.Last() != w.shards[0].Last() {
+		t.Error("the same blocks give another head")
 	}
 }
