@@ -94,7 +94,7 @@ func (n *Node) diskBytes() int64 {
 		return 0
 	}
 	defer own.Leave()
-	return int64(n.folder.DB.Pebble().Metrics().DiskSpaceUsage())
+	return n.folder.DB.DiskUsage()
 }
 
 // RemoveNode implements txn.Membership.

@@ -174,6 +174,11 @@ func (db *DB) DropShard(shard int) error {
 	return db.nodeFiles.remove(shard)
 }
 
+// DiskUsage returns the bytes that the store takes on disk.
+func (db *DB) DiskUsage() int64 {
+	return int64(db.pebble.Metrics().DiskSpaceUsage()) + db.nodeFiles.size()
+}
+
 type pebbleLogger struct {
 	log     *slog.Logger
 	onFatal func(error)

@@ -64,8 +64,13 @@ func TestTreesOutlastACrashAtAnyBlock(t *testing.T) {
 		}
 		must(t, errors.Join(checkShard(&world{TB: t, db: db, id: w.id}), db.Close()))
 	}
-	if info, err := disk.Stat(treeFile); err != nil || info.Size() < 128<<10 {
-		t.Errorf("the nodes did not move to their file twice: %v, %v", info, err)
+	info, err := disk.Stat(treeFile)
+	if must(t, err); info.Size() < 128<<10 {
+		t.Errorf("the nodes did not move to their file twice: it has %d bytes", info.Size())
+	}
+	must(t, w.db.Pebble().Flush())
+	if usage := w.db.DiskUsage(); usage < info.Size()+int64(w.db.Pebble().Metrics().Table.Local.LiveSize) {
+		t.Errorf("a disk usage of %d leaves out the tables or the tree file", usage)
 	}
 }
 

@@ -34,7 +34,7 @@ func (s *Store) Storage(context.Context) (txn.Storage, error) {
 	}
 	m := s.folder.DB.Pebble().Metrics()
 	storage := txn.Storage{LogBytes: s.log.Size(), CacheBytes: m.BlockCache.Size + int64(m.MemTable.Size)}
-	storage.DiskBytes = int64(m.DiskSpaceUsage()) + storage.LogBytes
+	storage.DiskBytes = s.folder.DB.DiskUsage() + storage.LogBytes
 	for _, r := range s.replicas {
 		storage.UnsealedBytes += r.UnsealedBytes()
 	}

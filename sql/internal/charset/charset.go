@@ -2,6 +2,7 @@
 package charset
 
 import (
+	"bytes"
 	"strings"
 	"unicode/utf8"
 
@@ -112,4 +113,18 @@ func (c *Charset) Encode(dst, src []byte) ([]byte, error) {
 func untranslatable(character []byte, from, to *Charset) error {
 	return sqlerr.New(sqlerr.UntranslatableCharacter,
 		`character with byte sequence % #x in encoding "%s" has no equivalent in encoding "%s"`, character, from.Name, to.Name)
+}
+
+// ValidPrefix returns the length of the start of UTF-8 bytes that text can hold: up to the first invalid or zero byte.
+func ValidPrefix(text []byte) (valid int) {
+	if utf8.Valid(text) && bytes.IndexByte(text, 0) < 0 {
+		return len(text)
+	}
+	for {
+		c, size := utf8.DecodeRune(text[valid:])
+		if c == 0 || c == utf8.RuneError && size == 1 {
+			return valid
+		}
+		valid += size
+	}
 }

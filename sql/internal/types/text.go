@@ -1,12 +1,12 @@
 package types
 
 import (
-	"bytes"
 	"fmt"
 	"math/bits"
 	"strings"
 	"unicode/utf8"
 
+	"github.com/glassdb/glassdb/sql/internal/charset"
 	"github.com/glassdb/glassdb/sql/sqlerr"
 )
 
@@ -36,15 +36,8 @@ func receiveText(data []byte) (Value, error) {
 
 // CheckUTF8 refuses bytes that cannot be text: invalid UTF-8, or a zero byte.
 func CheckUTF8(data []byte) error {
-	if utf8.Valid(data) && bytes.IndexByte(data, 0) < 0 {
+	if data = data[charset.ValidPrefix(data):]; len(data) == 0 {
 		return nil
-	}
-	for {
-		r, size := utf8.DecodeRune(data)
-		if r == 0 || r == utf8.RuneError && size == 1 {
-			break
-		}
-		data = data[size:]
 	}
 	claimed := bits.LeadingZeros8(^data[0])
 	if claimed < 2 || claimed > 4 {

@@ -1,7 +1,6 @@
 package copyfmt
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -174,16 +173,10 @@ func (r *Reader) decode(raw []byte) (text []byte, err error) {
 
 // checkUTF8 returns the length of the start of text that a string can hold, and the error if that is not all.
 func checkUTF8(text []byte) (valid int, err *sqlerr.Error) {
-	if utf8.Valid(text) && bytes.IndexByte(text, 0) < 0 {
-		return len(text), nil
+	if valid = charset.ValidPrefix(text); valid < len(text) {
+		return valid, invalidByte(text[valid])
 	}
-	for {
-		c, size := utf8.DecodeRune(text[valid:])
-		if c == 0 || c == utf8.RuneError && size == 1 {
-			return valid, invalidByte(text[valid])
-		}
-		valid += size
-	}
+	return valid, nil
 }
 
 func invalidByte(c byte) *sqlerr.Error {
