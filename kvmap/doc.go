@@ -17,8 +17,11 @@
 // # Storage
 //
 // Nodes are written once, one after another, to a stream, and a Ref is a place in
-// that. A changed node is stored as its difference from the node that
-// it replaces, with a full copy now and then to bound the cost of loading it. Nothing is ever
+// that. A changed node is stored as its difference from the node that it replaces,
+// with a full copy now and then to bound the cost of loading it. Nothing is ever
 // rewritten, so every old Root stays readable and provable. Decoded nodes, with
 // their inner hashes, live in a bounded Cache.
+//
+// The same updates always write the same bytes, whatever is cached. A ledger's check
+// rests on that, so the order of nodes and the choice of a full copy are part of the format.
 package kvmap

@@ -12,6 +12,7 @@ import (
 
 const (
 	// runDrafts is how many nodes are hashed together: enough to fill the queue's lanes, and few enough to stay in the CPU's cache.
+	// It decides the order in which they are stored, so it can never change.
 	runDrafts = 128
 	// parallelKeys is the size from which an update takes two cores: that of a load, or of a sealer that has fallen behind.
 	parallelKeys = 1 << 12

@@ -28,7 +28,7 @@ type builder struct {
 	key     []byte
 	value   []byte
 	hashes  *verify.HashQueue
-	// versions and firsts are those of the keys in hand: each key's, oldest first, from its place in firsts to the next.
+	// versions and firsts are those of the keys in hand: each key's lie from its place in firsts to the next.
 	versions []verify.Version
 	firsts   []int
 }
@@ -116,7 +116,7 @@ func (b *builder) apply(root kvmap.Root, writes []placedWrite) (kvmap.Root, erro
 	})
 }
 
-// takeVersions makes the versions of the next keys, given their old items, and hashes their values. It returns how many there are.
+// takeVersions makes the versions of the next keys, oldest first, given their old items, and hashes their values. It returns how many there are.
 func (b *builder) takeVersions(writes []placedWrite, items []kvmap.Item) int {
 	b.versions, b.firsts = b.versions[:0], b.firsts[:0]
 	next := 0

@@ -143,7 +143,7 @@ func (s *suite) update(v *server, updates int, key func() int) error {
 // diskPerUpdate measures how a stopped node's whole folder grows.
 func (s *suite) diskPerUpdate(v *server) error {
 	updates := 200_000 / s.Shrink
-	// Pebble keeps a few used log files, whatever the ledger's size, until it is next opened.
+	// Pebble moves its log into tables when it is next opened.
 	settledSize := func() (int64, error) {
 		if err := s.reopen(v, s.seal); err != nil {
 			return 0, err

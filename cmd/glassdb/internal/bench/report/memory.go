@@ -70,7 +70,7 @@ func (s *suite) memory() error {
 			return err
 		}
 		s.record(ratio{work: "Peak memory at 10,000,000 rows, 256 MiB cache, load included", value: peak, unit: "MiB", target: target{atMost: 1024}})
-		s.compareRates("YCSB balanced there, beside 1,000,000 rows", large.TPS, small.TPS, target{atLeast: 0.5})
+		s.compareRates("YCSB balanced, 10,000,000 rows beside 1,000,000", large.TPS, small.TPS, target{atLeast: 0.5})
 		rows := [][]string{{"Seconds into the run", "Resident MiB"}}
 		for quarter := 1; quarter <= 4; quarter++ {
 			sample := samples[(len(samples)-1)*quarter/4]

@@ -180,7 +180,7 @@ func (s *suite) write() error {
 	}
 	if len(bars) > 0 {
 		text += "\n![Ratios](ratios.svg)\n"
-		if err := s.barChart("ratios", "Throughput beside the peer", "ratio (above 1: GlassDB is faster)", "%.2f", bars); err != nil {
+		if err := s.barChart("ratios", "Throughput beside the peer", "ratio (above 1: faster than the peer)", "%.2f", bars); err != nil {
 			return err
 		}
 	}
