@@ -92,6 +92,12 @@ var comparer = func() *pebble.Comparer {
 		}
 		return len(stored)
 	}
+	c.Separator = func(dst, a, b []byte) []byte {
+		if prefix := a[:c.Split(a)]; len(prefix) < len(a) && bytes.HasPrefix(b, prefix) {
+			return append(dst, a...) // cut within its time, it would split elsewhere, and so sort elsewhere by prefix
+		}
+		return pebble.DefaultComparer.Separator(dst, a, b)
+	}
 	c.ImmediateSuccessor = func(dst, prefix []byte) []byte {
 		dst = append(dst, prefix...)
 		if len(prefix) >= kindPrefixSize+2 && prefix[0] == keyMark && prefix[kindPrefixSize-1] == kindVersion &&
