@@ -131,9 +131,6 @@ func (n node) hasKeysOf(i int, e *entry) bool {
 // hash returns a place in the node's binary tree.
 func (n node) hash(place int) *verify.Hash { return (*verify.Hash)(n[len(n)-hashSize*(place+1):]) }
 
-// hashes returns the first places of the binary tree, for so many entries.
-func (n node) hashes(entries int) []byte { return n[len(n)-hashSize*(2*entries-1):] }
-
 func (n node) item(i int) Item { return Item{Hash: *n.hash(2 * i), Marked: n.bit(atMarks, i)} }
 
 func (n node) setItem(i int, item Item) {
@@ -144,7 +141,7 @@ func (n node) setItem(i int, item Item) {
 	native.PutUint64(n[atMarks:], marks)
 }
 
-func (n node) childPlace(i int) []byte { return n[len(n)-len(n.hashes(n.count()))-8*(i+1):] }
+func (n node) childPlace(i int) []byte { return n[len(n)-hashSize*(2*n.count()-1)-8*(i+1):] }
 func (n node) child(i int) Ref         { return Ref(native.Uint64(n.childPlace(i))) }
 func (n node) setChild(i int, to Ref)  { native.PutUint64(n.childPlace(i), uint64(to)) }
 func (n node) childAt(i int) Root      { return Root{Hash: *n.hash(2 * i), Ref: n.child(i)} }

@@ -66,7 +66,6 @@ type witness struct {
 	times   []verify.Time
 
 	quota *Quota
-	keys  int
 	live  uint64
 	until []byte
 }
@@ -153,7 +152,7 @@ func (w *witness) appendTree(h *storedHead, root kvmap.Root, reads []verify.Read
 // appendRun appends a tree pruned to as much of the start of a read as the quota allows.
 func (w *witness) appendRun(h *storedHead, root kvmap.Root, read verify.Read) error {
 	const sample = 16 // keys, whose size says how much room the rest will need
-	start, times := len(w.out), []verify.Time{read.At}
+	keys, start, times := 0, len(w.out), []verify.Time{read.At}
 	return w.trees.Prove(&w.out, root, []verify.Span{read.Span}, func(tree *verify.TreeWriter, key []byte, _ *verify.Hash) error {
 		tree.Open(key)
 		if err := w.appendChain(key, w.c.walk(key, Cut{Block: h.Block, Time: h.Time}), h.Block, times); err != nil {
@@ -162,13 +161,13 @@ func (w *witness) appendRun(h *storedHead, root kvmap.Root, read verify.Read) er
 		if w.c.Time <= read.At && w.c.Op != verify.Delete {
 			w.live++
 		}
-		switch w.keys++; {
-		case w.keys == w.quota.Keys || (w.live > 0 && w.live == w.quota.Live) || len(w.out) >= pageBytes:
+		switch keys++; {
+		case keys == w.quota.Keys || (w.live > 0 && w.live == w.quota.Live) || len(w.out) >= pageBytes:
 			w.until = verify.KeySpan(key).End
 			return kvmap.SkipRest
-		case w.keys == 1:
+		case keys == 1:
 			start = len(w.out)
-		case w.keys == sample:
+		case keys == sample:
 			w.out = slices.Grow(w.out, min((len(w.out)-start)*w.quota.Keys/(sample-2), pageBytes))
 		}
 		return nil

@@ -99,11 +99,12 @@ func (s *nodeStream) Write(p []byte) (int, error) {
 	if s.added = append(s.added, p...); len(s.added) < s.mostTail {
 		return len(p), nil
 	}
-	return len(p), s.move()
+	_, err := s.move()
+	return len(p), err
 }
 
-// move writes the tail, if it has not been, and what the block has added.
-func (s *nodeStream) move() error {
+// move writes the tail, if it has not been, and what the block has added. It returns the file.
+func (s *nodeStream) move() (vfs.File, error) {
 	file, err := s.home.nodeFiles.open(s.shard)
 	if state := s.state.Load(); err == nil && s.moved == 0 {
 		_, err = file.WriteAt(state.tail, state.filed)
@@ -113,7 +114,7 @@ func (s *nodeStream) move() error {
 		_, err = file.WriteAt(s.added, s.moved)
 	}
 	s.moved, s.added = s.moved+int64(len(s.added)), s.added[:0]
-	return err
+	return file, err
 }
 
 // endBlock makes the block's nodes readable, and sure to last if what it gives to set does.
@@ -126,10 +127,7 @@ func (s *nodeStream) endBlock(set func(key, value []byte)) error {
 		s.records, s.added = append(s.records, at), s.added[:0]
 		return nil
 	}
-	if err := s.move(); err != nil {
-		return err
-	}
-	file, err := s.home.nodeFiles.open(s.shard)
+	file, err := s.move()
 	if err == nil {
 		err = file.Sync()
 	}

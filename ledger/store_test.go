@@ -169,7 +169,7 @@ func FuzzBlocks(f *testing.F) {
 }
 
 func TestUsedLogsTakeNoRoom(t *testing.T) {
-	for syncsOften, wantKept := range map[bool]bool{false: false, true: true} {
+	for _, syncsOften := range []bool{false, true} {
 		files := vfs.NewMem()
 		db, err := ledger.Open("ledger", ledger.Options{FS: files, SyncsOften: syncsOften})
 		must(t, err)
@@ -179,7 +179,7 @@ func TestUsedLogsTakeNoRoom(t *testing.T) {
 		must(t, db.Close())
 		names, err := files.List("ledger")
 		must(t, err)
-		if logs := strings.Count(strings.Join(names, " "), ".log"); (logs > 1) != wantKept {
+		if logs := strings.Count(strings.Join(names, " "), ".log"); (logs > 1) != syncsOften {
 			t.Errorf("with SyncsOften %v, the folder has %v", syncsOften, names)
 		}
 	}
