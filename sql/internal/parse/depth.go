@@ -81,6 +81,7 @@ func (l *level) endQuery() {
 type gauge struct {
 	levels   []level
 	previous role
+	tokens   int  // of the statement, so far
 	dots     int  // in the name being read
 	extended bool // the text may hold VERIFY or AS OF
 }
@@ -108,6 +109,7 @@ func (g *gauge) leaveCases() *level {
 
 func (g *gauge) add(kind TokenKind, text string) {
 	this := operand
+	g.tokens++
 	switch kind {
 	case Word:
 		this = roleOf(text)
@@ -160,7 +162,8 @@ func (g *gauge) addWord(this role) {
 		l.endQuery()
 		l.links++
 	case fromWord:
-		if g.previous != distinctWord {
+		// VERIFY FROM DIGEST starts no list of tables. Anywhere but first, "verify" may be a column.
+		if g.previous != distinctWord && (g.previous != verifyWord || g.tokens != 2) {
 			g.leaveCases().inFrom = true
 		}
 	case clauseWord:
@@ -201,7 +204,7 @@ func (g *gauge) addPunctuation(c byte) {
 		}
 	case ';':
 		if g.leaveCases(); len(g.levels) == 1 {
-			g.levels[0] = level{}
+			g.levels[0], g.tokens = level{}, 0
 		}
 	}
 }

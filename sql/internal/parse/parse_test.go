@@ -276,3 +276,15 @@ func TestListsOfLiteralsGiveTheSameTree(t *testing.T) {
 		}
 	}
 }
+
+func TestPromisesAfterADigestAreNotTables(t *testing.T) {
+	limits := Limits{Bytes: MaxBytes, Depth: 50}
+	if _, err := Parse("SELECT 1; VERIFY FROM DIGEST 'd' PROMISE 'p'"+strings.Repeat(", 'p'", 200), limits); err != nil {
+		t.Error(err)
+	}
+	for _, start := range []string{"SELECT verify FROM t", "VERIFY FROM DIGEST 'd' SELECT FROM t"} {
+		if _, err := Parse(start+strings.Repeat(", t", 200), limits); err == nil || !strings.Contains(err.Error(), "nesting limit") {
+			t.Errorf("%s, with 200 more tables: got %v", start, err)
+		}
+	}
+}
